@@ -1,0 +1,26 @@
+//! Forwarding along the lab's least-cost routes.
+
+use super::{Forwarding, Request};
+use crate::policy::{NodeView, PolicyInfo, Registration};
+
+pub const POLICY: Registration<dyn Forwarding> = Registration {
+    info: PolicyInfo {
+        name: "shortest-path",
+        rule: "Sends an Interest to the next hop of the least-cost route to its origin, and never \
+               back where it came from.",
+        source: "The usual baseline",
+        parameters: &[],
+    },
+    build: |_| Ok(Box::new(ShortestPath)),
+};
+
+struct ShortestPath;
+
+impl Forwarding for ShortestPath {
+    fn on_interest(&mut self, node: &NodeView, request: &mut Request) {
+        let next_hops = node.fib.next_hops(request.name);
+        if let Some(&face) = next_hops.iter().find(|&&face| face != request.from) {
+            request.forward(face);
+        }
+    }
+}

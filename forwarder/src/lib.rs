@@ -1,0 +1,42 @@
+//! Everything that runs inside a node of an `emu` lab.
+//!
+//! The core (`node`, `tables` and the policies) owns no clock, socket or random source. The
+//! `daemon` drives it with real ones. The supported interface is the `emu` command: this crate
+//! has no public Rust API.
+
+mod config;
+mod daemon;
+mod draw;
+mod forwarding;
+mod ids;
+mod node;
+mod packet;
+mod placement;
+mod policy;
+#[cfg(test)]
+#[path = "../../orchestrator/tests/it/prerequisites.rs"]
+#[allow(dead_code)]
+mod prerequisites;
+mod replacement;
+mod tables;
+mod time;
+mod wire;
+
+/// What the `emu` package needs. Private to this workspace: any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::config::{FaceKind, NodeConfig, Publication, Route};
+    pub use crate::daemon::control::{Command, Control, DaemonConfig, Phase, Traffic};
+    pub use crate::daemon::face::{
+        FRAME_HEADER_BYTES, FaceCounters, FaceSocket, Faces, PORT, Scratch, Transit,
+    };
+    pub use crate::daemon::log::{LogLine, PhaseTotals};
+    pub use crate::daemon::{clock, run_daemon};
+    pub use crate::draw::Draw;
+    pub use crate::ids::{FaceId, NodeId};
+    pub use crate::node::NodeCounters;
+    pub use crate::packet::{Body, Interest, Name, Packet, PitToken, Trace};
+    pub use crate::policy::{Domain, Parameter, PolicyInfo, PolicyKind, PolicySpec, Value};
+    pub use crate::time::Time;
+    pub use crate::wire::{MAX_CONTENT_BYTES, postpone_departure};
+}

@@ -1,0 +1,25 @@
+//! What a node counts.
+
+use serde::{Deserialize, Serialize};
+
+/// `interests` = `hits` + `misses` + `published` + `refused`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct NodeCounters {
+    pub interests: u64,
+    /// Interests answered from the store.
+    pub hits: u64,
+    /// Interests that the store did not answer, for whatever reason.
+    pub misses: u64,
+    /// Interests answered in the origin role.
+    pub published: u64,
+    /// Interests that looped, or had no hop left.
+    pub refused: u64,
+    /// Misses that waited for an Interest already sent.
+    pub aggregated: u64,
+    pub insertions: u64,
+    pub evictions: u64,
+    /// PIT entries that nobody answered.
+    pub expired: u64,
+    /// Data and Nacks that nobody waited for.
+    pub unsolicited: u64,
+}

@@ -1,0 +1,69 @@
+//! The pipeline, driven by hand.
+
+mod pipeline;
+mod placement;
+
+use std::time::Duration;
+
+use super::*;
+use crate::config::Route;
+use crate::packet::PitToken;
+use crate::policy::PolicyKind;
+
+const CONSUMER: FaceId = FaceId(0);
+const DOWN: FaceId = FaceId(1);
+const UP: FaceId = FaceId(2);
+const SIDE: FaceId = FaceId(3);
+
+/// A router with a consumer and three links, whose route to origin 0 is `UP`.
+fn config(id: u32) -> NodeConfig {
+    NodeConfig {
+        id: NodeId(id),
+        name: format!("r{id}"),
+        seed: 1,
+        faces: vec![FaceKind::Application, FaceKind::Link, FaceKind::Link, FaceKind::Link],
+        routes: vec![Route { prefix: Name::of_origin(0), face: UP }],
+        publication: None,
+        cache_chunks: 2,
+        placement: PolicyKind::Placement.default_policy(),
+        replacement: PolicyKind::Replacement.default_policy(),
+        forwarding: PolicyKind::Forwarding.default_policy(),
+        betweenness: 0.0,
+    }
+}
+
+fn at(millis: u64) -> Time {
+    Time(0) + Duration::from_millis(millis)
+}
+
+/// An Interest as a consumer sends it, with a lifetime of one second.
+fn interest(object: u64, request: u64, attempt: u8) -> Packet {
+    let interest = Interest {
+        nonce: Some(request as u32 * 16 + u32::from(attempt)),
+        lifetime: Some(Duration::from_secs(1)),
+        ..Interest::new(Name::of_chunk(0, object, 0))
+    };
+    Packet {
+        pit_token: Some(PitToken::from(request.to_be_bytes())),
+        trace: Some(Trace { request, attempt, ..Trace::default() }),
+        ..Packet::bare(Body::Interest(interest))
+    }
+}
+
+fn handle(node: &mut Node, millis: u64, face: FaceId, packet: Packet) -> Sends {
+    let mut sends = Sends::new();
+    node.on_packet(at(millis), face, packet, &mut sends);
+    sends
+}
+
+fn only(mut sends: Sends) -> (FaceId, Packet) {
+    assert_eq!(sends.len(), 1, "{sends:?}");
+    sends.remove(0)
+}
+
+/// What origin 99 answers to an Interest that a router sent.
+fn origin_answer(sent: Packet) -> Packet {
+    let publication = Some(Publication { prefix: Name::of_origin(0), chunk_bytes: 100 });
+    let mut origin = Node::new(&NodeConfig { publication, ..config(99) }).unwrap();
+    only(handle(&mut origin, 0, DOWN, sent)).1
+}

@@ -1,0 +1,111 @@
+//! Decoded packets, as the core handles them.
+
+mod header;
+mod name;
+mod trace;
+mod uri;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use smallvec::SmallVec;
+
+pub use header::{Field, PolicyHeader};
+pub use name::Name;
+pub use trace::Trace;
+
+/// A downstream's label for an Interest, to be echoed on its answer.
+pub type PitToken = SmallVec<[u8; 8]>;
+
+/// A network packet with the link headers around it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Packet {
+    pub body: Body,
+    pub pit_token: Option<PitToken>,
+    pub congestion_mark: Option<u64>,
+    /// Absent on packets that no lab consumer caused.
+    pub trace: Option<Trace>,
+    pub header: PolicyHeader,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Body {
+    Interest(Interest),
+    Data(Data),
+    Nack(NackReason, Interest),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interest {
+    pub name: Name,
+    pub can_be_prefix: bool,
+    pub must_be_fresh: bool,
+    pub nonce: Option<u32>,
+    pub lifetime: Option<Duration>,
+    pub hop_limit: Option<u8>,
+    pub extras: Option<Arc<InterestExtras>>,
+}
+
+/// The parts that few Interests have, kept apart so that the rest is cheap to clone.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct InterestExtras {
+    pub forwarding_hint: Vec<Name>,
+    /// ApplicationParameters and all after it, as received: the name's digest covers these bytes.
+    pub parameters: Vec<u8>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Data {
+    pub name: Name,
+    pub payload: Payload,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Payload {
+    /// A lab origin's filler. The encoder makes the bytes again, so no copy holds them.
+    Generated { content_bytes: u16 },
+    /// Anyone else's whole Data packet, which its signature covers.
+    Signed(Arc<[u8]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NackReason(pub u64);
+
+impl NackReason {
+    pub const CONGESTION: Self = Self(50);
+    pub const DUPLICATE: Self = Self(100);
+    pub const NO_ROUTE: Self = Self(150);
+}
+
+impl Packet {
+    /// A packet with no link headers.
+    pub fn bare(body: Body) -> Self {
+        Self {
+            body,
+            pit_token: None,
+            congestion_mark: None,
+            trace: None,
+            header: PolicyHeader::default(),
+        }
+    }
+}
+
+impl Interest {
+    const DEFAULT_LIFETIME: Duration = Duration::from_secs(4);
+
+    pub fn new(name: Name) -> Self {
+        Self {
+            name,
+            can_be_prefix: false,
+            must_be_fresh: false,
+            nonce: None,
+            lifetime: None,
+            hop_limit: None,
+            extras: None,
+        }
+    }
+
+    pub fn lifetime_or_default(&self) -> Duration {
+        self.lifetime.unwrap_or(Self::DEFAULT_LIFETIME)
+    }
+}

@@ -1,0 +1,109 @@
+//! NDN names: cheap to clone, and hashed once.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::wire::WireError;
+use crate::wire::tlv::{self, Element, Reader};
+
+pub(super) const GENERIC: u64 = 8;
+const SEGMENT: u64 = 50;
+/// The first component of every name that a lab origin publishes, encoded.
+const LAB_ROOT: &[u8] = b"\x08\x03emu";
+/// Enough for any lab name, so that those never allocate.
+const INLINE_BYTES: usize = 30;
+
+/// The value of a Name element, known to be a well-formed run of components.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Name {
+    hash: u64,
+    bytes: Bytes,
+}
+
+#[derive(Clone)]
+enum Bytes {
+    Inline(u8, [u8; INLINE_BYTES]),
+    Shared(Arc<[u8]>),
+}
+
+impl Name {
+    /// `/emu/<origin>`: the prefix under which an origin publishes.
+    pub fn of_origin(origin: usize) -> Self {
+        let mut encoded = LAB_ROOT.to_vec();
+        tlv::put(&mut encoded, GENERIC, origin.to_string().as_bytes());
+        Self::from_valid(&encoded)
+    }
+
+    /// `/emu/<origin>/<object>/seg=<chunk>`.
+    pub fn of_chunk(origin: usize, object: u64, chunk: u64) -> Self {
+        let mut encoded = Self::of_origin(origin).encoded().to_vec();
+        tlv::put(&mut encoded, GENERIC, object.to_string().as_bytes());
+        tlv::put_integer(&mut encoded, SEGMENT, chunk);
+        Self::from_valid(&encoded)
+    }
+
+    pub fn decode(encoded: &[u8]) -> Result<Self, WireError> {
+        for component in Reader::new(encoded) {
+            let Element { kind, value, .. } = component?;
+            let is_digest = matches!(kind, 1 | 2);
+            if kind == 0 || kind > 0xffff || (is_digest && value.len() != 32) {
+                return Err(WireError::BadValue(kind));
+            }
+        }
+        Ok(Self::from_valid(encoded))
+    }
+
+    fn from_valid(encoded: &[u8]) -> Self {
+        let bytes = if encoded.len() <= INLINE_BYTES {
+            let mut inline = [0; INLINE_BYTES];
+            inline[..encoded.len()].copy_from_slice(encoded);
+            Bytes::Inline(encoded.len() as u8, inline)
+        } else {
+            Bytes::Shared(encoded.into())
+        };
+        let hash = xxh3_64(encoded);
+        Self { hash, bytes }
+    }
+
+    pub fn encoded(&self) -> &[u8] {
+        match &self.bytes {
+            Bytes::Inline(length, bytes) => &bytes[..usize::from(*length)],
+            Bytes::Shared(bytes) => bytes,
+        }
+    }
+
+    /// The same in every process and on every machine.
+    pub fn stable_hash(&self) -> u64 {
+        self.hash
+    }
+
+    pub fn components(&self) -> impl Iterator<Item = Element<'_>> {
+        Reader::new(self.encoded()).flatten()
+    }
+
+    pub fn starts_with(&self, prefix: &Name) -> bool {
+        self.encoded().starts_with(prefix.encoded())
+    }
+
+    pub fn is_lab_content(&self) -> bool {
+        self.encoded().starts_with(LAB_ROOT)
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        self.hash == other.hash && self.encoded() == other.encoded()
+    }
+}
+
+impl Eq for Name {}
+
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
+    }
+}

@@ -1,0 +1,43 @@
+//! The measurement fields of a packet. No policy can read them.
+
+use crate::ids::NodeId;
+use crate::time::Time;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Trace {
+    /// The request's serial number in its run, warm-up included.
+    pub request: u64,
+    /// From 0.
+    pub attempt: u8,
+    /// Where this packet would be in time on an infinitely fast machine.
+    pub ideal: Time,
+    /// When the last sender really sent it.
+    pub departed: Time,
+    /// Links crossed since `served_by`.
+    pub hops: u16,
+    pub served_by: Option<NodeId>,
+    pub from_origin: bool,
+    /// The answer was fetched by another request's Interest.
+    pub aggregated: bool,
+}
+
+impl Trace {
+    /// This request's trace, for a packet that could not leave until `cause` came.
+    #[must_use]
+    pub fn not_before(self, cause: Option<Trace>) -> Trace {
+        let ideal = cause.map_or(self.ideal, |cause| cause.ideal.max(self.ideal));
+        Trace { ideal, ..self }
+    }
+
+    /// The trace of this answer as it goes on to a `waiting` request.
+    #[must_use]
+    pub fn passed_to(self, waiting: Trace) -> Trace {
+        Trace {
+            request: waiting.request,
+            attempt: waiting.attempt,
+            ideal: self.ideal.max(waiting.ideal),
+            aggregated: self.aggregated || self.request != waiting.request,
+            ..self
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Edge caching.
+
+use super::{Delivery, Placement};
+use crate::packet::PolicyHeader;
+use crate::policy::{Domain, NodeView, Parameter, PolicyInfo, Registration};
+
+pub const POLICY: Registration<dyn Placement> = Registration {
+    info: PolicyInfo {
+        name: "edge",
+        rule: "Only the consumer's own router keeps a copy.",
+        source: "Fayazbakhsh et al., \"Less pain, most of the gain: incrementally deployable \
+                 ICN\", 2013",
+        parameters: &[Parameter {
+            name: "lookup",
+            meaning: "whether a copy serves only that router's consumers (edge), or also \
+                      Interests that pass through (path)",
+            domain: Domain::Choice(&["edge", "path"]),
+        }],
+    },
+    build: |spec| Ok(Box::new(Edge { serves_transit: spec.choice("lookup")? == "path" })),
+};
+
+struct Edge {
+    serves_transit: bool,
+}
+
+impl Placement for Edge {
+    fn looks_up(&self, request: &PolicyHeader) -> bool {
+        self.serves_transit || request.hops == 0
+    }
+
+    fn admits(&mut self, _: &NodeView, delivery: &mut Delivery) -> bool {
+        delivery.requests.iter().any(|request| request.hops == 0)
+    }
+}

@@ -1,0 +1,30 @@
+//! Leave copy down.
+
+use super::{Delivery, Placement};
+use crate::packet::Field;
+use crate::policy::{NodeView, PolicyInfo, Registration};
+
+pub const POLICY: Registration<dyn Placement> = Registration {
+    info: PolicyInfo {
+        name: "lcd",
+        rule: "Leave copy down: only the first cache after the node that answered keeps a copy. \
+               For an origin's answer, that is the origin's own router.",
+        source: "Laoutaris, Che and Stavrakakis, \"The LCD interconnection of LRU caches and \
+                 its analysis\", 2006",
+        parameters: &[],
+    },
+    build: |_| Ok(Box::new(CopyDown)),
+};
+
+/// A mark, not a hop count, so that a copy moves past routers that have no cache.
+const COPIED: Field = Field::named("lcd.copied");
+
+struct CopyDown;
+
+impl Placement for CopyDown {
+    fn admits(&mut self, _: &NodeView, delivery: &mut Delivery) -> bool {
+        let is_first = delivery.header.get(COPIED).is_none();
+        delivery.header.set(COPIED, 1);
+        is_first
+    }
+}

@@ -1,0 +1,22 @@
+//! Leave copy everywhere.
+
+use super::{Delivery, Placement};
+use crate::policy::{NodeView, PolicyInfo, Registration};
+
+pub const POLICY: Registration<dyn Placement> = Registration {
+    info: PolicyInfo {
+        name: "lce",
+        rule: "Leave copy everywhere: every router on the way back keeps a copy.",
+        source: "Jacobson et al., \"Networking named content\", 2009",
+        parameters: &[],
+    },
+    build: |_| Ok(Box::new(Everywhere)),
+};
+
+struct Everywhere;
+
+impl Placement for Everywhere {
+    fn admits(&mut self, _: &NodeView, _: &mut Delivery) -> bool {
+        true
+    }
+}

@@ -1,0 +1,22 @@
+//! No caching: the baseline.
+
+use super::{Delivery, Placement};
+use crate::policy::{NodeView, PolicyInfo, Registration};
+
+pub const POLICY: Registration<dyn Placement> = Registration {
+    info: PolicyInfo {
+        name: "none",
+        rule: "No router keeps a copy. Pending Interests are still aggregated.",
+        source: "The usual baseline",
+        parameters: &[],
+    },
+    build: |_| Ok(Box::new(NoCaching)),
+};
+
+struct NoCaching;
+
+impl Placement for NoCaching {
+    fn admits(&mut self, _: &NodeView, _: &mut Delivery) -> bool {
+        false
+    }
+}

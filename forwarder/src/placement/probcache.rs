@@ -1,0 +1,36 @@
+//! ProbCache: p = TimesIn × CacheWeight = (x − y + 1) / t_tw × y / x.
+
+use super::{Delivery, Placement};
+use crate::policy::{Domain, NodeView, Parameter, PolicyInfo, Registration};
+
+pub const POLICY: Registration<dyn Placement> = Registration {
+    info: PolicyInfo {
+        name: "probcache",
+        rule: "A router keeps a copy with probability (x - y + 1) / t_tw * y / x, where x counts \
+               the hops from the node that answered to the consumer's router, and y those to \
+               this router. It takes the other caches to be as large as its own. Of aggregated \
+               requests, the first gives x.",
+        source: "Psaras, Chai and Pavlou, \"Probabilistic in-network caching for \
+                 information-centric networks\", 2012, as stated in Ioannou and Weber's survey",
+        parameters: &[Parameter {
+            name: "t_tw",
+            meaning: "the target time window, in units of one cache's capacity",
+            domain: Domain::Number { default: 10.0, least: 0.001, most: 1e6 },
+        }],
+    },
+    build: |spec| Ok(Box::new(ProbCache { t_tw: spec.number("t_tw")? })),
+};
+
+struct ProbCache {
+    t_tw: f64,
+}
+
+impl Placement for ProbCache {
+    fn admits(&mut self, node: &NodeView, delivery: &mut Delivery) -> bool {
+        let y = f64::from(delivery.header.hops);
+        let x = y + f64::from(delivery.requests[0].hops);
+        let times_in = (x - y + 1.0) / self.t_tw;
+        let cache_weight = y / x;
+        node.draw.about("probcache").chance(times_in * cache_weight)
+    }
+}

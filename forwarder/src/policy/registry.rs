@@ -1,0 +1,146 @@
+//! The description of a policy, which drives parsing, `emu policies` and the reference page.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+
+use crate::{forwarding, placement, replacement};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PolicyKind {
+    Placement,
+    Replacement,
+    Forwarding,
+}
+
+#[derive(Debug)]
+pub struct PolicyInfo {
+    pub name: &'static str,
+    /// The rule, with each choice made where the source is silent.
+    pub rule: &'static str,
+    pub source: &'static str,
+    pub parameters: &'static [Parameter],
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub meaning: &'static str,
+    pub domain: Domain,
+}
+
+#[derive(Debug)]
+pub enum Domain {
+    /// Both bounds are allowed.
+    Number { default: f64, least: f64, most: f64 },
+    /// The first is the default.
+    Choice(&'static [&'static str]),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Value {
+    Number(f64),
+    Choice(String),
+}
+
+/// A policy as a lab chose it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PolicySpec {
+    pub name: String,
+    #[serde(flatten)]
+    pub parameters: BTreeMap<String, Value>,
+}
+
+/// One line of a registry.
+pub struct Registration<P: ?Sized> {
+    pub info: PolicyInfo,
+    pub build: fn(&PolicySpec) -> Result<Box<P>>,
+}
+
+pub fn build<P: ?Sized>(registry: &[Registration<P>], spec: &PolicySpec) -> Result<Box<P>> {
+    let found = registry.iter().find(|it| it.info.name == spec.name);
+    (found.with_context(|| format!("no policy is named {:?}", spec.name))?.build)(spec)
+}
+
+impl PolicyKind {
+    pub const ALL: [Self; 3] = [Self::Placement, Self::Replacement, Self::Forwarding];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Placement => "placement",
+            Self::Replacement => "replacement",
+            Self::Forwarding => "forwarding",
+        }
+    }
+
+    pub fn policies(self) -> Vec<&'static PolicyInfo> {
+        match self {
+            Self::Placement => placement::REGISTRY.iter().map(|it| &it.info).collect(),
+            Self::Replacement => replacement::REGISTRY.iter().map(|it| &it.info).collect(),
+            Self::Forwarding => forwarding::REGISTRY.iter().map(|it| &it.info).collect(),
+        }
+    }
+
+    /// What a lab gets when it names no policy of this kind.
+    pub fn default_policy(self) -> PolicySpec {
+        match self {
+            Self::Placement => placement::DEFAULT.info.with_defaults(),
+            Self::Replacement => replacement::DEFAULT.info.with_defaults(),
+            Self::Forwarding => forwarding::DEFAULT.info.with_defaults(),
+        }
+    }
+}
+
+impl PolicyInfo {
+    pub fn with_defaults(&self) -> PolicySpec {
+        let default = |it: &Parameter| (it.name.to_owned(), it.domain.default_value());
+        PolicySpec {
+            name: self.name.to_owned(),
+            parameters: self.parameters.iter().map(default).collect(),
+        }
+    }
+}
+
+impl Domain {
+    pub fn default_value(&self) -> Value {
+        match self {
+            Self::Number { default, .. } => Value::Number(*default),
+            Self::Choice(options) => Value::Choice(options[0].to_owned()),
+        }
+    }
+}
+
+impl PolicySpec {
+    pub fn number(&self, parameter: &str) -> Result<f64> {
+        match self.parameters.get(parameter) {
+            Some(Value::Number(number)) => Ok(*number),
+            _ => anyhow::bail!("{} needs a number for {parameter}", self.name),
+        }
+    }
+
+    pub fn choice(&self, parameter: &str) -> Result<&str> {
+        match self.parameters.get(parameter) {
+            Some(Value::Choice(choice)) => Ok(choice),
+            _ => anyhow::bail!("{} needs a word for {parameter}", self.name),
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(out),
+            Self::Choice(choice) => choice.fmt(out),
+        }
+    }
+}
+
+impl fmt::Display for PolicySpec {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.name)?;
+        self.parameters.iter().try_for_each(|(name, value)| write!(out, " {name}={value}"))
+    }
+}

@@ -1,0 +1,11 @@
+//! A node's tables. None is ever walked in the order of a hash map.
+
+mod fib;
+mod nonces;
+mod pit;
+mod store;
+
+pub use fib::Fib;
+pub use nonces::NonceList;
+pub use pit::{Downstream, Entry, Pit, Upstream};
+pub use store::{ContentStore, Insertion};

@@ -1,0 +1,141 @@
+//! The pending Interest table, keyed by name and leg.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::ids::FaceId;
+use crate::packet::{Interest, Name, PitToken, PolicyHeader, Trace};
+use crate::time::Time;
+
+/// Bounds the table under a flood. It is far above what a lab that keeps time needs.
+const MAX_DOWNSTREAMS: usize = 1 << 18;
+
+/// Someone who waits for an answer.
+pub struct Downstream {
+    pub face: FaceId,
+    /// Tells apart the requests that one consumer has open for one name.
+    pub pit_token: Option<PitToken>,
+    pub nonce: Option<u32>,
+    pub expiry: Time,
+    pub header: PolicyHeader,
+    pub trace: Option<Trace>,
+}
+
+/// Someone who was asked.
+pub struct Upstream {
+    pub face: FaceId,
+    pub leg: u16,
+    pub nonce: Option<u32>,
+    pub expiry: Time,
+}
+
+pub struct Entry {
+    /// The newest Interest.
+    pub interest: Interest,
+    pub leg: u16,
+    /// Never empty.
+    pub downstreams: SmallVec<[Downstream; 1]>,
+    pub upstreams: SmallVec<[Upstream; 1]>,
+    /// When the last downstream gives up, and a serial number that makes the key unique.
+    deadline: (Time, u64),
+}
+
+impl Entry {
+    pub fn awaits_answer(&self, now: Time) -> bool {
+        self.upstreams.iter().any(|upstream| upstream.expiry > now)
+    }
+
+    pub fn still_waiting(&self, now: Time) -> impl Iterator<Item = &Downstream> {
+        self.downstreams.iter().filter(move |downstream| downstream.expiry > now)
+    }
+
+    pub fn asked(&self, face: FaceId, leg: u16) -> Option<usize> {
+        self.upstreams.iter().position(|it| it.face == face && it.leg == leg)
+    }
+
+    pub fn record_upstream(&mut self, upstream: Upstream) {
+        match self.asked(upstream.face, upstream.leg) {
+            Some(index) => self.upstreams[index] = upstream,
+            None => self.upstreams.push(upstream),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Pit {
+    entries: FxHashMap<Name, SmallVec<[Box<Entry>; 1]>>,
+    deadlines: BTreeMap<(Time, u64), Name>,
+    entries_made: u64,
+    downstreams: usize,
+}
+
+impl Pit {
+    pub fn len(&self) -> usize {
+        self.deadlines.len()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.downstreams >= MAX_DOWNSTREAMS
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.deadlines.first_key_value().map(|((time, _), _)| *time)
+    }
+
+    /// Adds or renews `downstream`. Returns its entry, and whether it was waiting there already.
+    pub fn record(&mut self, interest: Interest, downstream: Downstream) -> (&mut Entry, bool) {
+        let legs = self.entries.entry(interest.name.clone()).or_default();
+        let leg = downstream.header.leg;
+        let index = legs.iter().position(|entry| entry.leg == leg).unwrap_or_else(|| {
+            self.entries_made += 1;
+            legs.push(Box::new(Entry {
+                interest: interest.clone(),
+                leg,
+                downstreams: SmallVec::new(),
+                upstreams: SmallVec::new(),
+                deadline: (Time(0), self.entries_made),
+            }));
+            legs.len() - 1
+        });
+        let entry = &mut legs[index];
+        self.deadlines.remove(&entry.deadline);
+        entry.deadline.0 = entry.deadline.0.max(downstream.expiry);
+        self.deadlines.insert(entry.deadline, interest.name.clone());
+        entry.interest = interest;
+
+        let same =
+            |it: &Downstream| it.face == downstream.face && it.pit_token == downstream.pit_token;
+        let known = entry.downstreams.iter().position(same);
+        match known {
+            Some(index) => entry.downstreams[index] = downstream,
+            None => {
+                entry.downstreams.push(downstream);
+                self.downstreams += 1;
+            }
+        }
+        (entry, known.is_some())
+    }
+
+    pub fn find(&mut self, name: &Name, wanted: impl Fn(&Entry) -> bool) -> Option<&mut Entry> {
+        let mut legs = self.entries.get_mut(name)?.iter_mut();
+        legs.find(|entry| wanted(entry)).map(|entry| &mut **entry)
+    }
+
+    pub fn take(&mut self, name: &Name, wanted: impl Fn(&Entry) -> bool) -> Option<Box<Entry>> {
+        let legs = self.entries.get_mut(name)?;
+        let entry = legs.remove(legs.iter().position(|entry| wanted(entry))?);
+        if legs.is_empty() {
+            self.entries.remove(name);
+        }
+        self.deadlines.remove(&entry.deadline);
+        self.downstreams -= entry.downstreams.len();
+        Some(entry)
+    }
+
+    pub fn take_expired(&mut self, now: Time) -> Option<Box<Entry>> {
+        let (&deadline, name) = self.deadlines.first_key_value().filter(|(key, _)| key.0 <= now)?;
+        self.take(&name.clone(), |entry| entry.deadline == deadline)
+    }
+}

@@ -1,0 +1,105 @@
+//! The Data packet.
+
+use sha2::{Digest, Sha256};
+
+use super::tlv::{self, Element};
+use super::{MAX_PACKET_BYTES, NAME, WireError};
+use crate::packet::{Data, Name, Payload};
+
+pub const DATA: u64 = 6;
+const META_INFO: u64 = 20;
+const CONTENT: u64 = 21;
+const SIGNATURE_INFO: u64 = 22;
+const SIGNATURE_VALUE: u64 = 23;
+const CONTENT_TYPE: u64 = 24;
+const FRESHNESS_PERIOD: u64 = 25;
+const FINAL_BLOCK_ID: u64 = 26;
+const SIGNATURE_TYPE: u64 = 27;
+
+/// The SignatureInfo of generated Data: type 0, a plain SHA-256 digest.
+const DIGEST_SIGNATURE: &[u8] = &[SIGNATURE_TYPE as u8, 1, 0];
+static FILLER: [u8; MAX_PACKET_BYTES] = [0; MAX_PACKET_BYTES];
+
+/// The checked fields of a Data packet.
+pub struct DataView<'a> {
+    pub name: Name,
+    pub meta_info: MetaInfo<'a>,
+    pub content: &'a [u8],
+    pub signature_type: u64,
+    pub signature_value: &'a [u8],
+}
+
+#[derive(Default, PartialEq)]
+pub struct MetaInfo<'a> {
+    pub content_type: Option<u64>,
+    pub freshness_ms: Option<u64>,
+    pub final_block_id: Option<&'a [u8]>,
+}
+
+impl<'a> DataView<'a> {
+    pub fn parse(element: &Element<'a>) -> Result<Self, WireError> {
+        let [name, meta_info, content, signature_info, signature_value] =
+            element.children([NAME, META_INFO, CONTENT, SIGNATURE_INFO, SIGNATURE_VALUE])?;
+        let signature_info = signature_info.ok_or(WireError::Missing(SIGNATURE_INFO))?;
+        // What follows the type concerns only those who verify the signature.
+        let signature_type = match tlv::Reader::new(signature_info.value).next().transpose()? {
+            Some(first) if first.kind == SIGNATURE_TYPE => first.integer()?,
+            _ => return Err(WireError::Missing(SIGNATURE_TYPE)),
+        };
+        Ok(Self {
+            name: Name::decode(name.ok_or(WireError::Missing(NAME))?.value)?,
+            meta_info: meta_info.map_or(Ok(MetaInfo::default()), |it| MetaInfo::parse(&it))?,
+            content: content.map_or(&[], |it| it.value),
+            signature_type,
+            signature_value: signature_value.ok_or(WireError::Missing(SIGNATURE_VALUE))?.value,
+        })
+    }
+
+    /// Whether this has the form that `encode` gives generated Data. The digest is not checked.
+    fn is_generated(&self) -> bool {
+        self.name.is_lab_content()
+            && self.meta_info == MetaInfo::default()
+            && self.signature_type == 0
+            && self.signature_value.len() == Sha256::output_size()
+            && !self.content.is_empty()
+            && FILLER.starts_with(self.content)
+    }
+}
+
+impl<'a> MetaInfo<'a> {
+    fn parse(element: &Element<'a>) -> Result<Self, WireError> {
+        let [content_type, freshness, final_block_id] =
+            element.children([CONTENT_TYPE, FRESHNESS_PERIOD, FINAL_BLOCK_ID])?;
+        Ok(Self {
+            content_type: content_type.map(|it| it.integer()).transpose()?,
+            freshness_ms: freshness.map(|it| it.integer()).transpose()?,
+            final_block_id: final_block_id.map(|it| it.value),
+        })
+    }
+}
+
+pub fn decode(element: &Element) -> Result<Data, WireError> {
+    let view = DataView::parse(element)?;
+    let payload = if view.is_generated() {
+        Payload::Generated { content_bytes: view.content.len() as u16 }
+    } else {
+        Payload::Signed(element.whole.into())
+    };
+    Ok(Data { name: view.name, payload })
+}
+
+pub fn encode(data: &Data, out: &mut Vec<u8>) {
+    match &data.payload {
+        Payload::Signed(whole) => out.extend_from_slice(whole),
+        Payload::Generated { content_bytes } => tlv::put_nested(out, DATA, |out| {
+            let signed_from = out.len();
+            tlv::put(out, NAME, data.name.encoded());
+            tlv::put_nested(out, CONTENT, |out| {
+                out.resize(out.len() + usize::from(*content_bytes), 0);
+            });
+            tlv::put(out, SIGNATURE_INFO, DIGEST_SIGNATURE);
+            let digest = Sha256::digest(&out[signed_from..]);
+            tlv::put(out, SIGNATURE_VALUE, &digest);
+        }),
+    }
+}

@@ -1,0 +1,137 @@
+//! NDNLPv2: the link headers around an Interest or a Data packet.
+
+use std::time::Duration;
+
+use super::data::{self, DATA};
+use super::interest::{self, INTEREST};
+use super::private_headers::{self as private, DEPARTED, POLICY, TRACE, TRACE_BYTES};
+use super::tlv::{self, Element, Reader};
+use super::{MAX_PACKET_BYTES, WireError};
+use crate::packet::{Body, NackReason, Packet, PolicyHeader};
+use crate::time::Time;
+
+const LP_PACKET: u64 = 100;
+const FRAGMENT: u64 = 80;
+const SEQUENCE: u64 = 81;
+const FRAG_INDEX: u64 = 82;
+const FRAG_COUNT: u64 = 83;
+const PIT_TOKEN: u64 = 98;
+const NACK: u64 = 800;
+const NACK_REASON: u64 = 801;
+const CONGESTION_MARK: u64 = 832;
+
+/// Decodes one datagram: an LpPacket, or a bare Interest or Data.
+pub fn decode(bytes: &[u8]) -> Result<Packet, WireError> {
+    if bytes.len() > MAX_PACKET_BYTES {
+        return Err(WireError::Oversized);
+    }
+    let outer = Element::only(bytes)?;
+    if outer.kind != LP_PACKET {
+        return decode_body(&outer, None).map(Packet::bare);
+    }
+    let (mut pit_token, mut nack, mut congestion_mark, mut trace) = (None, None, None, None);
+    let mut header = PolicyHeader::default();
+    let mut previous = 0;
+    let mut elements = Reader::new(outer.value);
+    let fragment = loop {
+        let element = elements.next().ok_or(WireError::Missing(FRAGMENT))??;
+        match element.kind {
+            FRAGMENT => break element,
+            kind if kind < previous => return Err(WireError::Unexpected(kind)),
+            SEQUENCE => {}
+            FRAG_INDEX if element.integer()? == 0 => {}
+            FRAG_COUNT if element.integer()? == 1 => {}
+            FRAG_INDEX | FRAG_COUNT => return Err(WireError::Fragmented),
+            PIT_TOKEN if (1..=32).contains(&element.value.len()) => {
+                pit_token = Some(element.value.into());
+            }
+            PIT_TOKEN => return Err(WireError::BadValue(PIT_TOKEN)),
+            NACK => {
+                let [reason] = element.children([NACK_REASON])?;
+                nack = Some(NackReason(reason.map_or(Ok(0), |it| it.integer())?));
+            }
+            CONGESTION_MARK => congestion_mark = Some(element.integer()?),
+            TRACE => trace = Some(private::decode_trace(&element)?),
+            POLICY => header = private::decode_policy(&element)?,
+            kind @ 800..=959 if kind % 4 == 0 => {}
+            kind => return Err(WireError::Unexpected(kind)),
+        }
+        previous = element.kind;
+    };
+    if elements.next().is_some() {
+        return Err(WireError::TrailingBytes);
+    }
+    let body = decode_body(&Element::only(fragment.value)?, nack)?;
+    Ok(Packet { body, pit_token, congestion_mark, trace, header })
+}
+
+fn decode_body(element: &Element, nack: Option<NackReason>) -> Result<Body, WireError> {
+    match (element.kind, nack) {
+        (INTEREST, None) => interest::decode(element).map(Body::Interest),
+        (INTEREST, Some(reason)) => Ok(Body::Nack(reason, interest::decode(element)?)),
+        (DATA, None) => data::decode(element).map(Body::Data),
+        (kind, _) => Err(WireError::Unexpected(kind)),
+    }
+}
+
+/// Replaces the content of `out` with the packet, which is left bare if it has no link header.
+pub fn encode(packet: &Packet, out: &mut Vec<u8>) -> Result<(), WireError> {
+    out.clear();
+    encode_headers(packet, out);
+    if out.is_empty() {
+        encode_body(&packet.body, out);
+    } else {
+        out.clear();
+        tlv::put_nested(out, LP_PACKET, |out| {
+            encode_headers(packet, out);
+            tlv::put_nested(out, FRAGMENT, |out| encode_body(&packet.body, out));
+        });
+    }
+    if out.len() > MAX_PACKET_BYTES { Err(WireError::Oversized) } else { Ok(()) }
+}
+
+fn encode_headers(packet: &Packet, out: &mut Vec<u8>) {
+    if let Some(token) = &packet.pit_token {
+        tlv::put(out, PIT_TOKEN, token);
+    }
+    if let Body::Nack(reason, _) = &packet.body {
+        tlv::put_nested(out, NACK, |out| tlv::put_integer(out, NACK_REASON, reason.0));
+    }
+    if let Some(mark) = packet.congestion_mark {
+        tlv::put_integer(out, CONGESTION_MARK, mark);
+    }
+    if let Some(trace) = &packet.trace {
+        private::encode_trace(trace, out);
+    }
+    if packet.header != PolicyHeader::default() {
+        private::encode_policy(&packet.header, out);
+    }
+}
+
+fn encode_body(body: &Body, out: &mut Vec<u8>) {
+    match body {
+        Body::Interest(inner) | Body::Nack(_, inner) => interest::encode(inner, out),
+        Body::Data(inner) => data::encode(inner, out),
+    }
+}
+
+/// Moves the departure time in an encoded packet's trace `later`. Returns whether it has one.
+///
+/// A receiver takes the time since departure as the share of a link with rate or jitter. The
+/// relay calls this to keep its own lateness out of that share, so that it counts as excess.
+pub fn postpone_departure(datagram: &mut [u8], later: Duration) -> bool {
+    let Some(start) = find_trace(datagram) else {
+        return false;
+    };
+    let field = &mut datagram[start..][DEPARTED];
+    let departed = Time(tlv::big_endian(field)) + later;
+    field.copy_from_slice(&departed.0.to_be_bytes());
+    true
+}
+
+fn find_trace(datagram: &[u8]) -> Option<usize> {
+    let outer = Element::only(datagram).ok().filter(|it| it.kind == LP_PACKET)?;
+    let trace = Reader::new(outer.value).flatten().find(|it| it.kind == TRACE)?;
+    let start = trace.value.as_ptr().addr() - datagram.as_ptr().addr();
+    (trace.value.len() == TRACE_BYTES).then_some(start)
+}

@@ -1,0 +1,40 @@
+//! NDN packet format 0.3 and NDNLPv2. No input makes a decoder panic.
+
+mod data;
+mod interest;
+mod link;
+mod private_headers;
+#[cfg(test)]
+mod properties;
+pub mod tlv;
+#[cfg(test)]
+mod vectors;
+
+pub use link::{decode, encode, postpone_departure};
+
+/// The largest packet, link headers included.
+pub const MAX_PACKET_BYTES: usize = 8800;
+/// The largest generated content, which leaves room for its name, signature and link headers.
+pub const MAX_CONTENT_BYTES: u16 = 8500;
+
+const NAME: u64 = 7;
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum WireError {
+    #[error("the packet ends inside an element")]
+    Truncated,
+    #[error("the packet is longer than {MAX_PACKET_BYTES} bytes")]
+    Oversized,
+    #[error("bytes follow the packet")]
+    TrailingBytes,
+    #[error("a type or length is not in its shortest form")]
+    PaddedNumber,
+    #[error("element {0} is unknown or out of order, and may not be skipped")]
+    Unexpected(u64),
+    #[error("element {0} is missing")]
+    Missing(u64),
+    #[error("element {0} has a value of the wrong size")]
+    BadValue(u64),
+    #[error("link fragments are not reassembled")]
+    Fragmented,
+}

@@ -1,0 +1,74 @@
+//! This project's two link headers. Their types are ones that other NDN software skips.
+
+use std::ops::Range;
+
+use super::WireError;
+use super::tlv::{self, Element, big_endian};
+use crate::ids::NodeId;
+use crate::packet::{Field, PolicyHeader, Trace};
+use crate::time::Time;
+
+pub const TRACE: u64 = 952;
+pub const POLICY: u64 = 956;
+
+pub const TRACE_BYTES: usize = 32;
+/// Where a trace's value holds the departure time.
+pub const DEPARTED: Range<usize> = 16..24;
+
+const NOBODY: u32 = u32::MAX;
+const FROM_ORIGIN: u8 = 1;
+const AGGREGATED: u8 = 2;
+
+pub fn encode_trace(trace: &Trace, out: &mut Vec<u8>) {
+    let flags = u8::from(trace.from_origin) * FROM_ORIGIN + u8::from(trace.aggregated) * AGGREGATED;
+    tlv::put_nested(out, TRACE, |out| {
+        out.extend(trace.request.to_be_bytes());
+        out.extend(trace.ideal.0.to_be_bytes());
+        out.extend(trace.departed.0.to_be_bytes());
+        out.extend(trace.served_by.map_or(NOBODY, |node| node.0).to_be_bytes());
+        out.extend(trace.hops.to_be_bytes());
+        out.extend([trace.attempt, flags]);
+    });
+}
+
+pub fn decode_trace(element: &Element) -> Result<Trace, WireError> {
+    let bytes: [u8; TRACE_BYTES] = element.array()?;
+    let served_by = big_endian(&bytes[24..28]) as u32;
+    Ok(Trace {
+        request: big_endian(&bytes[..8]),
+        ideal: Time(big_endian(&bytes[8..16])),
+        departed: Time(big_endian(&bytes[DEPARTED])),
+        served_by: (served_by != NOBODY).then_some(NodeId(served_by)),
+        hops: big_endian(&bytes[28..30]) as u16,
+        attempt: bytes[30],
+        from_origin: bytes[31] & FROM_ORIGIN != 0,
+        aggregated: bytes[31] & AGGREGATED != 0,
+    })
+}
+
+pub fn encode_policy(header: &PolicyHeader, out: &mut Vec<u8>) {
+    tlv::put_nested(out, POLICY, |out| {
+        out.extend(header.hops.to_be_bytes());
+        out.extend(header.leg.to_be_bytes());
+        for (field, value) in header.fields() {
+            out.extend(field.0.to_be_bytes());
+            out.extend(value.to_be_bytes());
+        }
+    });
+}
+
+pub fn decode_policy(element: &Element) -> Result<PolicyHeader, WireError> {
+    let Some((fixed, fields)) = element.value.split_first_chunk::<4>() else {
+        return Err(WireError::BadValue(POLICY));
+    };
+    let (fields, []) = fields.as_chunks::<12>() else {
+        return Err(WireError::BadValue(POLICY));
+    };
+    let mut header = PolicyHeader::default();
+    header.hops = big_endian(&fixed[..2]) as u16;
+    header.leg = big_endian(&fixed[2..]) as u16;
+    for field in fields {
+        header.set(Field(big_endian(&field[..4]) as u32), big_endian(&field[4..]));
+    }
+    Ok(header)
+}

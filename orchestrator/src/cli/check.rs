@@ -1,0 +1,61 @@
+//! `emu check`.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use clap::Args;
+use serde_json::json;
+
+use super::LabOptions;
+use crate::console;
+use crate::lab;
+use crate::topology::centrality;
+use crate::units::{millis, show_duration};
+
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
+    lab: LabOptions,
+    /// Print counts, origins and each router's centralities as JSON
+    #[arg(long)]
+    json: bool,
+    /// Print the lab with every default and the whole map written out
+    #[arg(long, conflicts_with = "json")]
+    yaml: bool,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let (lab, plan, warnings) = options.lab.load()?;
+    let text = if options.json {
+        let centrality: BTreeMap<_, _> =
+            lab.map.routers.iter().zip(centrality::of(&lab.map)).collect();
+        let origins: Vec<_> = plan.origins.iter().map(|it| &plan.nodes[it.index()].name).collect();
+        serde_json::to_string_pretty(&json!({
+            "name": lab.name,
+            "routers": lab.map.routers.len(),
+            "links": lab.map.links.len(),
+            "components": lab.pieces.count,
+            "dropped": {"routers": lab.pieces.dropped_routers.len(), "links": lab.pieces.dropped_links},
+            "stand_in": lab.provenance.stand_in,
+            "origins": origins,
+            "consumers": plan.consumers.len(),
+            "longest_round_trip_ms": millis(plan.longest_round_trip),
+            "centrality": centrality,
+            "warnings": warnings,
+        }))?
+    } else if options.yaml {
+        lab::write::to_yaml(&lab, plan.timeout)?.trim_end().to_owned()
+    } else {
+        let workload = &plan.workload;
+        let seconds = (workload.warmup + workload.expected_requests()) as f64 / workload.rate;
+        let [longest, timeout] = [plan.longest_round_trip, plan.timeout].map(show_duration);
+        let mut rows = lab.describe();
+        rows.push([
+            "round trip".into(),
+            format!("up to {longest}; a request times out after {timeout}"),
+        ]);
+        rows.push(["run time".into(), format!("about {} s", seconds.ceil())]);
+        format!("{} is valid\n{}", lab.name, console::table(&rows))
+    };
+    Ok(console::print(text)?)
+}

@@ -1,0 +1,126 @@
+//! The command line. Commands, flags and exit codes are promised to users.
+
+mod check;
+mod interrupt;
+mod maps;
+mod policies;
+mod progress;
+mod up;
+mod watch;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Args, Parser, Subcommand};
+
+use crate::error::Checked;
+use crate::lab::{Document, Lab};
+use crate::maps::MapFolders;
+use crate::plan::Plan;
+use crate::units::show_duration;
+use crate::{console, emulator, report};
+
+/// In-network caching (ICN/NDN) experiments on real packets.
+#[derive(Parser)]
+#[command(version, after_help = "Try: sudo emu up tiscali.yaml")]
+pub struct Invocation {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Build a lab, run its workload on real packets, write the results, and tear it down
+    Up(up::Options),
+    /// Validate a lab or a map file, and describe it
+    Check(check::Options),
+    /// Draw the plots and the page again from stored results
+    Report {
+        /// A folder that `emu up` wrote
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// List every policy with its parameters, defaults and source
+    Policies(policies::Options),
+    /// List the public maps, or download some
+    Maps(maps::Options),
+    #[command(name = emulator::LAUNCH, hide = true)]
+    Launcher,
+    #[command(name = emulator::SUPERVISE, hide = true)]
+    Supervisor,
+    #[command(name = emulator::RELAY, hide = true)]
+    Relay,
+}
+
+#[derive(Clone, Copy)]
+pub enum Exit {
+    Done,
+    Failed,
+    BadInput,
+    /// `--strict` met an untrusted verdict or a stand-in map.
+    NotStrict,
+    Signal(u8),
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        Self::from(match exit {
+            Exit::Done => 0,
+            Exit::Failed => 1,
+            Exit::BadInput => 2,
+            Exit::NotStrict => 4,
+            Exit::Signal(number) => 128 + number,
+        })
+    }
+}
+
+impl Invocation {
+    pub fn run(self) -> Result<Exit> {
+        match self.command {
+            Command::Up(options) => return up::run(&options),
+            Command::Check(options) => check::run(&options)?,
+            Command::Report { folder } => console::print(report::draw(&folder)?.display())?,
+            Command::Policies(options) => policies::run(&options)?,
+            Command::Maps(options) => maps::run(options)?,
+            Command::Launcher => emulator::launcher::run()?,
+            Command::Supervisor => emulator::supervisor::run()?,
+            Command::Relay => emulator::relay::run()?,
+        }
+        Ok(Exit::Done)
+    }
+}
+
+#[derive(Args)]
+struct LabOptions {
+    /// A lab file. A bare name is also looked up in topologies/, then among the built-in labs
+    lab: PathBuf,
+    /// Change a key of the lab, as in --set cache.placement=lcd (repeatable)
+    #[arg(long = "set", value_name = "KEY.PATH=YAML")]
+    settings: Vec<String>,
+    /// A folder of public maps, searched before the download cache [default: $EMU_MAPS]
+    #[arg(long, value_name = "DIR")]
+    maps: Option<PathBuf>,
+}
+
+impl LabOptions {
+    /// Also returns the warnings, which it has shown.
+    fn load(&self) -> Checked<(Lab, Plan, Vec<String>)> {
+        let document = Document::load(&self.lab, &self.settings)?;
+        let mut warnings = Vec::new();
+        let planned = Lab::read(&document, &MapFolders::new(self.maps.clone())?, &mut warnings)
+            .map(|lab| (Plan::new(&lab), lab));
+        if let Ok((plan, _)) = &planned
+            && plan.timeout <= plan.longest_round_trip
+        {
+            warnings.push(format!(
+                "workload.timeout is {}, but a round trip takes up to {}; raise it, or some \
+                 requests will time out by design",
+                show_duration(plan.timeout),
+                show_duration(plan.longest_round_trip)
+            ));
+        }
+        warnings.iter().for_each(console::warn);
+        planned.map(|(plan, lab)| (lab, plan, warnings))
+    }
+}

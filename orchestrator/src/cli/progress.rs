@@ -1,0 +1,49 @@
+//! Progress of a phase: a bar on a terminal, and a plain line now and then in a log.
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::console;
+
+const LINE_INTERVAL: Duration = Duration::from_secs(5);
+
+pub struct Progress {
+    label: &'static str,
+    total: u64,
+    done: u64,
+    bar: Option<ProgressBar>,
+    last_line: Instant,
+}
+
+impl Progress {
+    pub fn start(label: &'static str, total: u64) -> Self {
+        let is_watched = io::stderr().is_terminal() && std::env::var_os("CI").is_none();
+        let template = "{prefix:9} {wide_bar} {pos}/{len} requests, {eta} left";
+        let bar = ProgressStyle::with_template(template)
+            .ok()
+            .map(|style| ProgressBar::new(total).with_style(style).with_prefix(label))
+            .filter(|bar| is_watched && !bar.is_hidden());
+        let progress = Self { label, total, done: 0, bar, last_line: Instant::now() };
+        progress.show();
+        progress
+    }
+
+    pub fn advance(&mut self, requests: usize) {
+        self.done += requests as u64;
+        if self.bar.is_some() || self.last_line.elapsed() >= LINE_INTERVAL {
+            self.last_line = Instant::now();
+            self.show();
+        }
+    }
+
+    fn show(&self) {
+        match &self.bar {
+            Some(bar) => bar.set_position(self.done),
+            None => {
+                console::note(format!("{}: {} of {} requests", self.label, self.done, self.total))
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Follows a running lab to its end, showing progress and recording what it reports.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use emu_forwarder::internal::Phase;
+
+use super::interrupt::Interrupt;
+use super::progress::Progress;
+use crate::console;
+use crate::emulator::{Backend, Event, Order, PhaseReport, Session};
+use crate::results::{Recorder, Seconds};
+use crate::words::counted;
+
+const SIGNAL_CHECK: Duration = Duration::from_millis(50);
+/// After an interrupt: longer than the supervisor waits for any one thing.
+const PATIENCE: Duration = Duration::from_secs(25);
+
+#[derive(Default)]
+pub struct Course {
+    /// `None` if the lab never came up.
+    pub backend: Option<Backend>,
+    pub measurement: Option<PhaseReport>,
+    pub failure: Option<String>,
+    pub seconds: Seconds,
+}
+
+struct Watcher<'a, 'b> {
+    order: &'a Order,
+    recorder: &'a mut Recorder<'b>,
+    course: Course,
+    phase: Phase,
+    progress: Option<Progress>,
+    /// The start of setup, and later of teardown.
+    stopwatch: Instant,
+}
+
+/// When it returns, nothing of the lab is left running.
+pub fn run_lab(order: &Order, recorder: &mut Recorder, interrupt: &Interrupt) -> Course {
+    let (course, phase, stopwatch) = (Course::default(), Phase::Warmup, Instant::now());
+    let mut watcher = Watcher { order, recorder, course, phase, progress: None, stopwatch };
+    let ended = Session::start(order).and_then(|session| watcher.follow(&session, interrupt));
+    let mut course = watcher.course;
+    course.failure = course.failure.or(ended.err().map(|error| format!("{error:#}")));
+    if course.measurement.is_some() {
+        course.seconds.teardown = watcher.stopwatch.elapsed().as_secs_f64();
+    }
+    course
+}
+
+impl Watcher<'_, '_> {
+    fn follow(&mut self, session: &Session, interrupt: &Interrupt) -> Result<()> {
+        let mut stop_asked: Option<Instant> = None;
+        loop {
+            if stop_asked.is_none() && interrupt.received().is_some() {
+                stop_asked = Some(Instant::now());
+                self.progress = None;
+                console::note("stopping, and saving what was measured");
+                session.stop_early();
+            }
+            if stop_asked.is_some_and(|asked| asked.elapsed() > PATIENCE) {
+                bail!("the lab did not stop when it was asked to");
+            }
+            match session.next_event(SIGNAL_CHECK)? {
+                None => {}
+                Some(Event::Ready(backend)) => self.on_ready(backend),
+                Some(Event::PhaseStarted(phase)) => self.on_phase(phase, stop_asked.is_some()),
+                Some(Event::Records(records)) => {
+                    self.progress.iter_mut().for_each(|progress| progress.advance(records.len()));
+                    if self.phase == Phase::Measure {
+                        records.iter().try_for_each(|record| self.recorder.add(record))?;
+                    }
+                }
+                Some(Event::PhaseEnded(report)) => self.on_phase_end(report),
+                Some(Event::Failed(cause)) => drop(self.course.failure.get_or_insert(cause)),
+                Some(Event::Finished) => return Ok(()),
+            }
+        }
+    }
+
+    fn on_ready(&mut self, backend: Backend) {
+        let (plan, seconds) = (&self.order.plan, self.stopwatch.elapsed().as_secs_f64());
+        (self.course.backend, self.course.seconds.setup) = (Some(backend), seconds);
+        let reason = match (self.order.backend, backend) {
+            (None, Backend::Relay) => ", since this kernel has no netem",
+            _ => "",
+        };
+        let (nodes, links) =
+            (counted(plan.nodes.len(), "forwarder"), counted(plan.links.len(), "link"));
+        let backend = backend.name();
+        console::note(format!(
+            "up in {seconds:.2} s: {nodes}, {links}; link back end: {backend}{reason}"
+        ));
+    }
+
+    fn on_phase(&mut self, phase: Phase, is_stopping: bool) {
+        let workload = &self.order.plan.workload;
+        let (label, total) = match phase {
+            Phase::Warmup => ("warm-up", workload.warmup),
+            Phase::Measure => ("measuring", workload.expected_requests()),
+        };
+        let has_work = total > 0 && !is_stopping && self.course.failure.is_none();
+        (self.phase, self.progress) = (phase, has_work.then(|| Progress::start(label, total)));
+    }
+
+    fn on_phase_end(&mut self, report: PhaseReport) {
+        self.progress = None;
+        match report.phase {
+            Phase::Warmup => self.course.seconds.warmup = report.duration.as_secs_f64(),
+            Phase::Measure => {
+                self.course.seconds.measure = report.duration.as_secs_f64();
+                self.stopwatch =
+                    Instant::now().checked_sub(report.closing).unwrap_or(self.stopwatch);
+                self.course.measurement = Some(report);
+            }
+        }
+    }
+}

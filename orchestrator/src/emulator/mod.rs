@@ -1,0 +1,45 @@
+//! Runs a plan on real packets.
+//!
+//! `emu` starts a launcher, which enters new namespaces and starts the supervisor as their first
+//! process. The supervisor builds the network, starts the forwarders and plays the consumers. It
+//! exits when its channel from `emu` closes, and the kernel then removes everything else.
+
+mod addresses;
+mod alarm;
+mod children;
+pub mod launcher;
+mod namespace;
+mod netem;
+mod netlink;
+mod network;
+mod player;
+mod protocol;
+pub mod relay;
+mod session;
+mod setup;
+pub mod supervisor;
+
+use std::env;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result};
+
+pub use addresses::MAX_LINKS;
+pub use protocol::{Backend, Event, Order, PhaseReport};
+pub use session::Session;
+
+/// The hidden commands with which `emu` starts the processes of a lab.
+pub const LAUNCH: &str = "lab-launcher";
+pub const SUPERVISE: &str = "lab-supervisor";
+pub const RELAY: &str = "lab-relay";
+
+fn helper(role: &str) -> Result<Command> {
+    let mut command = Command::new(env::current_exe().context("cannot find the emu program")?);
+    command.arg(role).stdout(Stdio::null());
+    Ok(command)
+}
+
+/// Lets the calling thread go before the forwarders. Only real root may; others do without.
+fn hurry(niceness: i32) {
+    let _ = rustix::process::setpriority_process(None, niceness);
+}

@@ -1,0 +1,130 @@
+//! The netem back end: the kernel shapes what leaves each interface.
+//!
+//! netem counts delayed packets against its limit, but a lab's `queue` counts only those that wait
+//! for the rate. So the root qdisc delays and loses, with no limit to speak of, and a link with a
+//! rate gets a second netem below it that does nothing but queue.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use anyhow::Result;
+use futures_util::{StreamExt, TryStreamExt};
+use nix::errno::Errno;
+use rtnetlink::Handle;
+use rtnetlink::packet_core::{
+    DefaultNla, NLM_F_ACK, NLM_F_CREATE, NLM_F_EXCL, NLM_F_REQUEST, NetlinkMessage, NetlinkPayload,
+};
+use rtnetlink::packet_route::RouteNetlinkMessage;
+use rtnetlink::packet_route::tc::{TcAttribute, TcHandle, TcMessage};
+
+use super::netlink::LOOPBACK;
+use crate::topology::Shape;
+use crate::units::BitRate;
+
+const TCA_OPTIONS: u16 = 2;
+const RATE: u16 = 6;
+const RATE64: u16 = 8;
+const LATENCY64: u16 = 10;
+const JITTER64: u16 = 11;
+const NO_LIMIT: u32 = 1 << 30;
+const NANOS_PER_TICK: u128 = 64;
+const DELAY_STAGE: TcHandle = TcHandle { major: 1, minor: 0 };
+const QUEUE_STAGE: TcHandle = TcHandle { major: 2, minor: 0 };
+
+#[derive(Default)]
+struct Options {
+    delay: Duration,
+    jitter: Duration,
+    loss: f64,
+    rate: Option<BitRate>,
+    limit: u32,
+}
+
+/// Tries netem on the loopback of a scratch namespace, which also loads its module.
+pub async fn is_available(scratch: &Handle) -> Result<bool> {
+    match attach(scratch, LOOPBACK, &Shape::default()).await {
+        Ok(()) => Ok(true),
+        Err(error) if matches!(error.downcast_ref(), Some(Errno::ENOENT | Errno::EOPNOTSUPP)) => {
+            Ok(false)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+pub async fn attach(handle: &Handle, index: u32, shape: &Shape) -> Result<()> {
+    let Shape { delay, jitter, loss, rate, queue, .. } = *shape;
+    let delaying = Options { delay, jitter, loss, rate: None, limit: NO_LIMIT };
+    add(handle, index, TcHandle::ROOT, DELAY_STAGE, &delaying).await?;
+    if rate.is_some() {
+        // netem keeps the packet that is being sent in its queue too.
+        let queueing = Options { rate, limit: queue + 1, ..Options::default() };
+        add(handle, index, TcHandle { minor: 1, ..DELAY_STAGE }, QUEUE_STAGE, &queueing).await?;
+    }
+    Ok(())
+}
+
+async fn add(
+    handle: &Handle,
+    index: u32,
+    parent: TcHandle,
+    own: TcHandle,
+    options: &Options,
+) -> Result<()> {
+    let mut qdisc = TcMessage::with_index(index.cast_signed());
+    (qdisc.header.parent, qdisc.header.handle) = (parent, own);
+    qdisc.attributes = vec![
+        TcAttribute::Kind("netem".into()),
+        TcAttribute::Other(DefaultNla::new(TCA_OPTIONS, options.encode())),
+    ];
+    let mut request = NetlinkMessage::from(RouteNetlinkMessage::NewQueueDiscipline(qdisc));
+    request.header.flags = NLM_F_REQUEST | NLM_F_ACK | NLM_F_CREATE | NLM_F_EXCL;
+    let mut replies = handle.clone().request(request)?;
+    while let Some(reply) = replies.next().await {
+        if let NetlinkPayload::Error(error) = reply.payload
+            && error.code.is_some()
+        {
+            return Err(Errno::from_raw(-error.raw_code()).into());
+        }
+    }
+    Ok(())
+}
+
+/// What loss and queue have dropped so far, by interface. A root counts its child's drops too.
+pub async fn drops(handle: &Handle) -> Result<HashMap<u32, u64>> {
+    let qdiscs: Vec<TcMessage> = handle.qdisc().get().execute().try_collect().await?;
+    let roots = qdiscs.iter().filter(|qdisc| qdisc.header.handle == DELAY_STAGE);
+    let count = |qdisc: &TcMessage| {
+        qdisc.attributes.iter().find_map(|attribute| match attribute {
+            TcAttribute::Stats(stats) => {
+                Some((qdisc.header.index.cast_unsigned(), stats.drops.into()))
+            }
+            _ => None,
+        })
+    };
+    Ok(roots.filter_map(count).collect())
+}
+
+impl Options {
+    /// The kernel's `tc_netem_qopt`, then attributes. rtnetlink has no type for them.
+    fn encode(&self) -> Vec<u8> {
+        let ticks = |span: Duration| (span.as_nanos() / NANOS_PER_TICK) as u32;
+        let loss = (self.loss * f64::from(u32::MAX)).round() as u32;
+        let (gap, duplicate) = (0, 0);
+        let fixed = [ticks(self.delay), self.limit, loss, gap, duplicate, ticks(self.jitter)];
+        let mut bytes: Vec<u8> = fixed.iter().flat_map(|word| word.to_ne_bytes()).collect();
+        let mut attribute = |kind: u16, value: &[u8]| {
+            bytes.extend((4 + value.len() as u16).to_ne_bytes());
+            bytes.extend(kind.to_ne_bytes());
+            bytes.extend(value);
+        };
+        attribute(LATENCY64, &(self.delay.as_nanos() as u64).to_ne_bytes());
+        attribute(JITTER64, &(self.jitter.as_nanos() as u64).to_ne_bytes());
+        if let Some(BitRate(bits)) = self.rate {
+            let narrow = u32::try_from(bits / 8).unwrap_or(u32::MAX);
+            // The rate in bytes, then three overheads that a plain link does not have.
+            attribute(RATE, [narrow, 0, 0, 0].map(u32::to_ne_bytes).as_flattened());
+            attribute(RATE64, &(bits / 8).to_ne_bytes());
+        }
+        bytes
+    }
+}

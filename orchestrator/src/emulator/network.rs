@@ -1,0 +1,123 @@
+//! A plan's namespaces and links.
+
+use anyhow::{Context, Result, bail};
+use emu_forwarder::internal::NodeId;
+use tokio::runtime::{self, Runtime};
+
+use super::addresses::{PREFIX_LENGTH, Port};
+use super::namespace::Namespace;
+use super::netlink::{Host, LOOPBACK, VethEnd, add_veth};
+use super::{Backend, netem};
+use crate::plan::{Consumer, End, Plan};
+
+pub struct Network<'a> {
+    plan: &'a Plan,
+    runtime: Runtime,
+    /// The nodes, then the consumers if they have access links.
+    hosts: Vec<Host>,
+    /// Where the relay sits in the middle of every link. `None` under netem.
+    wire: Option<Host>,
+}
+
+impl<'a> Network<'a> {
+    pub fn host_count(plan: &Plan) -> usize {
+        plan.nodes.len() + plan.consumers.iter().filter(|it| it.access_link.is_some()).count()
+    }
+
+    pub fn build(plan: &'a Plan, wanted: Option<Backend>) -> Result<Self> {
+        let runtime = runtime::Builder::new_current_thread().enable_all().build()?;
+        let scratch = Host::new(&runtime)?;
+        let has_netem = || runtime.block_on(netem::is_available(&scratch.handle));
+        let uses_netem =
+            wanted != Some(Backend::Relay) && has_netem().context("cannot try netem")?;
+        if wanted == Some(Backend::Netem) && !uses_netem {
+            bail!(
+                "this kernel has no netem; load it with `modprobe sch_netem`, or use \
+                 --link-backend relay"
+            );
+        }
+        let wire = (!uses_netem).then(|| Host::new(&runtime)).transpose()?;
+        let hosts =
+            (0..Self::host_count(plan)).map(|_| Host::new(&runtime)).collect::<Result<_>>()?;
+        let network = Self { plan, runtime, hosts, wire };
+        network.runtime.block_on(network.connect())?;
+        Ok(network)
+    }
+
+    pub fn wire(&self) -> Option<&Namespace> {
+        self.wire.as_ref().map(|wire| &wire.namespace)
+    }
+
+    pub fn of_node(&self, node: NodeId) -> &Namespace {
+        &self.hosts[node.index()].namespace
+    }
+
+    pub fn of_consumer(&self, consumer: &Consumer) -> &Namespace {
+        match consumer.access_link {
+            Some(link) => &self.host(Port { link, side: 0 }).namespace,
+            None => self.of_node(consumer.router),
+        }
+    }
+
+    /// What netem has dropped so far, for each direction of each link.
+    pub fn netem_drops(&self) -> Result<Vec<u64>> {
+        let drops_of = |port: Port| {
+            let shape = port.shape(self.plan);
+            if shape.loss == 0.0 && shape.rate.is_none() {
+                return Ok(0);
+            }
+            let drops = self.runtime.block_on(netem::drops(&self.host(port).handle))?;
+            drops.get(&port.index()).copied().context("a link has lost its netem")
+        };
+        Port::all(self.plan).map(drops_of).collect()
+    }
+
+    fn host(&self, port: Port) -> &Host {
+        match port.end(self.plan) {
+            End::Node(node, _) => &self.hosts[node.index()],
+            End::Consumer(consumer) => &self.hosts[self.plan.nodes.len() + consumer],
+        }
+    }
+
+    async fn connect(&self) -> Result<()> {
+        let failure = |port: Port| {
+            let [from, to] = [port, port.opposite()].map(|it| self.plan.name_of(it.end(self.plan)));
+            format!("cannot make the link from {from} to {to}")
+        };
+        for host in &self.hosts {
+            host.bring_up(LOOPBACK).await.context("cannot configure a namespace")?;
+        }
+        for port in Port::all(self.plan) {
+            self.add_port(port).await.with_context(|| failure(port))?;
+        }
+        for port in Port::all(self.plan) {
+            self.host(port).await_running(port.index()).await.with_context(|| failure(port))?;
+            if let Some(wire) = &self.wire {
+                wire.await_running(port.wire_index()).await.with_context(|| failure(port))?;
+            }
+        }
+        Ok(())
+    }
+
+    async fn add_port(&self, port: Port) -> Result<()> {
+        let end = |port: Port| VethEnd {
+            host: self.host(port),
+            name: port.name(),
+            index: port.index(),
+            mac: Some(port.mac()),
+        };
+        let (host, far) = (self.host(port), port.opposite());
+        if let Some(wire) = &self.wire {
+            let middle =
+                VethEnd { host: wire, name: port.name(), index: port.wire_index(), mac: None };
+            add_veth(&end(port), &middle).await?;
+        } else {
+            if port.side == 0 {
+                add_veth(&end(port), &end(far)).await?;
+            }
+            netem::attach(&host.handle, port.index(), &port.shape(self.plan)).await?;
+        }
+        host.add_address(port.index(), port.address(), PREFIX_LENGTH).await?;
+        host.add_neighbour(port.index(), far.address(), &far.mac()).await
+    }
+}

@@ -1,0 +1,106 @@
+//! Drives the consumers with real sockets and the real clock.
+
+use anyhow::{Context, Result};
+use emu_forwarder::internal::{FaceCounters, FaceId, Faces, Packet, Scratch, Time, clock};
+use nix::errno::Errno;
+use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
+
+use super::addresses::consumer_socket;
+use super::alarm::Alarm;
+use super::network::Network;
+use crate::plan::Plan;
+use crate::workload::Consumers;
+
+const ALARM: u64 = u64::MAX;
+/// Sends and receives take turns of this many, so that neither can starve the other.
+const TURN: usize = 64;
+const TO_ROUTER: FaceId = FaceId(0);
+
+pub struct Player {
+    /// One for each consumer, each in its own namespace.
+    sockets: Vec<Faces>,
+    epoll: Epoll,
+    alarm: Alarm,
+    scratch: Scratch,
+}
+
+impl Player {
+    pub fn new(plan: &Plan, network: &Network) -> Result<Self> {
+        let (epoll, alarm) = (Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?, Alarm::new()?);
+        epoll.add(&alarm, EpollEvent::new(EpollFlags::EPOLLIN, ALARM))?;
+        let mut sockets = Vec::new();
+        for (index, consumer) in (0..).zip(&plan.consumers) {
+            let (local, router) = consumer_socket(plan, consumer);
+            let opened =
+                network.of_consumer(consumer).enter(|| Ok(Faces::open(local, vec![router])?));
+            let socket =
+                opened.with_context(|| format!("cannot open the socket of {}", consumer.name))?;
+            epoll.add(&socket, EpollEvent::new(EpollFlags::EPOLLIN, index))?;
+            sockets.push(socket);
+        }
+        Ok(Self { sockets, epoll, alarm, scratch: Scratch::default() })
+    }
+
+    /// Returns at `until`, or as soon as every request has ended.
+    pub fn play(&mut self, consumers: &mut Consumers, until: Time) -> Result<()> {
+        while let Some(deadline) = consumers.next_deadline()
+            && clock::now() < until
+        {
+            self.receive(deadline.min(until), |packet| consumers.on_packet(clock::now(), packet))?;
+            for _ in 0..TURN {
+                let now = clock::now();
+                if consumers.next_deadline().is_none_or(|deadline| deadline > now) {
+                    break;
+                }
+                self.send(consumers.on_time(now));
+            }
+        }
+        Ok(())
+    }
+
+    /// Counts what still arrives, and drops it.
+    pub fn drain(&mut self, until: Time) -> Result<()> {
+        while clock::now() < until {
+            self.receive(until, |_| None)?;
+        }
+        Ok(())
+    }
+
+    pub fn counters(&self) -> impl Iterator<Item = &FaceCounters> {
+        self.sockets.iter().flat_map(|socket| &socket.counters)
+    }
+
+    pub fn take_counters(&mut self) -> Vec<FaceCounters> {
+        self.sockets.iter_mut().flat_map(Faces::take_counters).collect()
+    }
+
+    /// Waits for packets or the `deadline`, and sends what `react` makes of each packet.
+    fn receive(
+        &mut self,
+        deadline: Time,
+        mut react: impl FnMut(&Packet) -> Option<(usize, Packet)>,
+    ) -> Result<()> {
+        self.alarm.set(Some(deadline))?;
+        let mut events = [EpollEvent::empty(); TURN];
+        let count = match self.epoll.wait(&mut events, EpollTimeout::NONE) {
+            Err(Errno::EINTR) => 0,
+            other => other?,
+        };
+        for event in events[..count].iter().filter(|event| event.data() != ALARM) {
+            for _ in 0..TURN {
+                let socket = &mut self.sockets[event.data() as usize];
+                let Some((_, packet)) = socket.receive(&mut self.scratch)? else {
+                    break;
+                };
+                self.send(react(&packet));
+            }
+        }
+        Ok(())
+    }
+
+    fn send(&mut self, outgoing: Option<(usize, Packet)>) {
+        if let Some((consumer, packet)) = outgoing {
+            self.sockets[consumer].send(TO_ROUTER, packet, &mut self.scratch);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The relay back end: one process, in the middle of every link, holds each frame until it is due.
+
+mod ring;
+mod schedule;
+
+use std::os::fd::AsFd;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use emu_forwarder::internal::{Control, FRAME_HEADER_BYTES, clock, postpone_departure};
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use serde::{Deserialize, Serialize};
+
+use super::addresses::Port;
+use super::alarm::Alarm;
+use super::hurry;
+use crate::plan::Plan;
+use crate::topology::Shape;
+use ring::{OFFLOAD_HEADER_BYTES, PacketSocket};
+use schedule::Schedule;
+
+const NICENESS: i32 = -10;
+/// Receiving and sending take turns of this many frames.
+const TURN: usize = 256;
+
+/// The first message to the relay. It answers each later one with its drops so far.
+#[derive(Serialize, Deserialize)]
+pub struct Config {
+    seed: u64,
+    directions: Vec<Direction>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Direction {
+    ingress: u32,
+    egress: u32,
+    shape: Shape,
+}
+
+impl Config {
+    pub fn of(plan: &Plan) -> Self {
+        let direction = |port: Port| Direction {
+            ingress: port.wire_index(),
+            egress: port.opposite().wire_index(),
+            shape: port.shape(plan),
+        };
+        Self { seed: plan.seed, directions: Port::all(plan).map(direction).collect() }
+    }
+}
+
+pub fn run() -> Result<()> {
+    let mut control = Control::inherited()?;
+    let Some(Config { seed, directions }) = control.receive()? else {
+        return Ok(());
+    };
+    let mut socket = PacketSocket::open().context("the relay cannot open its packet socket")?;
+    let mut schedule = Schedule::new(seed, directions.iter().map(|it| it.shape));
+    let mut alarm = Alarm::new()?;
+    hurry(NICENESS);
+    loop {
+        alarm.set(schedule.next_deadline())?;
+        let mut sources = [control.as_fd(), socket.as_fd(), alarm.as_fd()]
+            .map(|source| PollFd::new(source, PollFlags::POLLIN));
+        match poll(&mut sources, PollTimeout::NONE) {
+            Ok(_) | Err(Errno::EINTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+        if sources[0].any() == Some(true) {
+            match control.receive()? {
+                Some(()) => control.send(&schedule.drops())?,
+                None => return Ok(()),
+            }
+        }
+        socket.receive(TURN, |frame| {
+            if let Ok(index) = directions.binary_search_by_key(&frame.interface, |it| it.ingress) {
+                schedule.admit(index, clock::from_wall_stamp(frame.stamp), frame.bytes);
+            }
+        });
+        for _ in 0..TURN {
+            let now = clock::now();
+            let Some(mut frame) = schedule.take_due(now) else {
+                break;
+            };
+            let Direction { egress, shape, .. } = &directions[frame.direction];
+            if !shape.is_steady() {
+                own_up(&mut frame.bytes, now.since(frame.due));
+            }
+            socket.send(*egress, &frame.bytes);
+            schedule.recycle(frame);
+        }
+    }
+}
+
+/// Writes the relay's `lateness` into a lab packet, so that it is not taken for the link's doing.
+fn own_up(bytes: &mut [u8], lateness: Duration) {
+    // The kernel leaves a local UDP checksum for later, so the payload may still change.
+    if ring::awaits_checksum(bytes)
+        && let Some(datagram) = bytes.get_mut(OFFLOAD_HEADER_BYTES + FRAME_HEADER_BYTES..)
+    {
+        postpone_departure(datagram, lateness);
+    }
+}

@@ -1,0 +1,95 @@
+//! Brings a lab up: descriptors, network, relay, forwarders and consumers' sockets.
+
+use std::env;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use emu_forwarder::internal::{Command as Request, Traffic};
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
+
+use super::children::{self, Process};
+use super::network::Network;
+use super::player::Player;
+use super::{Backend, Order, RELAY, addresses, helper, relay};
+use crate::results::{OwnedFolder, log_name};
+
+const SPARE_DESCRIPTORS: usize = 32;
+
+pub struct Running<'a> {
+    network: Network<'a>,
+    relay: Option<Process>,
+    forwarders: Vec<Process>,
+    pub player: Player,
+}
+
+impl<'a> Running<'a> {
+    /// Returns once every process has said that it is ready.
+    pub fn start(order: &'a Order) -> Result<Self> {
+        let plan = &order.plan;
+        let program = env::current_exe()?.with_file_name("emu-forwarder");
+        ensure!(program.is_file(), "{} is missing; install it beside emu", program.display());
+        // A namespace and a netlink socket for each host; a channel or socket for each process.
+        reserve_descriptors(
+            2 * Network::host_count(plan) + plan.nodes.len() + plan.consumers.len(),
+        )?;
+        let network = Network::build(plan, order.backend)?;
+
+        let start_relay = |wire| Process::start("the relay".into(), helper(RELAY)?, wire);
+        let relay = network.wire().map(start_relay).transpose()?;
+        relay.iter().for_each(|process| process.tell(&relay::Config::of(plan)));
+        let logs = OwnedFolder::open(Path::new(&order.logs), order.owner)?;
+        let mut forwarders = Vec::new();
+        for config in addresses::daemon_configs(plan) {
+            let node = &config.node;
+            let mut command = Command::new(&program);
+            // The name is only for `ps`.
+            command.arg(&node.name).stdout(logs.create(&log_name(node))?);
+            let title = format!("the forwarder of {}", node.name);
+            let process = Process::start(title, command, network.of_node(node.id))?;
+            process.tell(&config);
+            forwarders.push(process);
+        }
+        let player = Player::new(plan, &network)?;
+        let mut running = Self { network, relay, forwarders, player };
+        running.forwarders.iter_mut().try_for_each(|it| it.reply::<Traffic>().map(drop))?;
+        running.configured_drops()?;
+        Ok(running)
+    }
+
+    pub fn backend(&self) -> Backend {
+        if self.relay.is_some() { Backend::Relay } else { Backend::Netem }
+    }
+
+    pub fn check_alive(&mut self) -> Result<()> {
+        children::check_alive(self.forwarders.iter_mut().chain(&mut self.relay))
+    }
+
+    /// Reaches every forwarder that is left, even if one has failed.
+    pub fn ask_forwarders(&mut self, request: Request) -> Result<Vec<Traffic>> {
+        self.forwarders.iter().for_each(|forwarder| forwarder.tell(&request));
+        let replies: Vec<_> = self.forwarders.iter_mut().map(Process::reply).collect();
+        replies.into_iter().collect()
+    }
+
+    /// Since the start, for each direction of each link.
+    pub fn configured_drops(&mut self) -> Result<Vec<u64>> {
+        let Some(relay) = &mut self.relay else {
+            return self.network.netem_drops();
+        };
+        relay.tell(&());
+        relay.reply()
+    }
+}
+
+fn reserve_descriptors(count: usize) -> Result<()> {
+    let needed = (count + SPARE_DESCRIPTORS) as u64;
+    let (soft, hard) = getrlimit(Resource::RLIMIT_NOFILE)?;
+    ensure!(
+        needed <= hard,
+        "this lab needs {needed} open files and the hard limit is {hard}; raise it, as with \
+         `ulimit -n {needed}`"
+    );
+    setrlimit(Resource::RLIMIT_NOFILE, soft.max(needed), hard)
+        .context("cannot raise the file limit")
+}

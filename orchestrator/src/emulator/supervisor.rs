@@ -1,0 +1,171 @@
+//! The first process of a lab: it runs the phases, and its exit takes the whole lab down.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Sender};
+use std::time::Duration;
+use std::{process, thread};
+
+use anyhow::Result;
+use emu_forwarder::internal::{Command, Control, Phase, Time, Traffic, clock};
+use nix::sys::prctl::set_pdeathsig;
+use nix::sys::signal::Signal;
+use nix::unistd::setsid;
+
+use super::launcher::PRIVILEGE_FIX;
+use super::setup::Running;
+use super::{Event, Order, PhaseReport, hurry};
+use crate::plan::Plan;
+use crate::workload::Consumers;
+
+const NICENESS: i32 = -5;
+/// How often records go to `emu`, and the processes are checked.
+const TICK: Duration = Duration::from_millis(100);
+/// Lets the processes that were just spoken to fall asleep before the first request.
+const HEAD_START: Duration = Duration::from_millis(20);
+/// How long requests and packets under way may take once `emu` has asked to stop.
+const GRACE: Duration = Duration::from_secs(2);
+const DRAIN_POLL: Duration = Duration::from_millis(10);
+const DRAIN_LIMIT: Duration = Duration::from_secs(60);
+
+static STOP_ASKED: AtomicBool = AtomicBool::new(false);
+
+pub fn run() -> Result<()> {
+    set_pdeathsig(Signal::SIGKILL)?;
+    setsid()?;
+    let mut incoming = Control::inherited()?;
+    let outgoing = incoming.try_clone()?;
+    let Some(order) = incoming.receive::<Order>()? else {
+        return Ok(());
+    };
+    thread::spawn(move || {
+        while let Ok(Some(())) = incoming.receive() {
+            STOP_ASKED.store(true, Ordering::Relaxed);
+        }
+        // `emu` is done or dead. Whatever the main thread is doing, the lab ends here.
+        process::exit(0);
+    });
+    // A thread of its own, so that a slow `emu` never holds up a request.
+    let (events, queue) = mpsc::channel();
+    let reporter = thread::spawn(move || queue.iter().try_for_each(|it: Event| outgoing.send(&it)));
+
+    if let Err(error) = supervise(&order, &events) {
+        let is_denied = format!("{error:#}").contains("not permitted");
+        let fix = if is_denied { format!("; {PRIVILEGE_FIX}") } else { String::new() };
+        let _ = events.send(Event::Failed(format!("{error:#}{fix}")));
+    }
+    let _ = events.send(Event::Finished);
+    drop(events);
+    let _ = reporter.join();
+    Ok(())
+}
+
+fn supervise(order: &Order, events: &Sender<Event>) -> Result<()> {
+    let running = Running::start(order)?;
+    let drops_before = vec![0; order.plan.shapes().count()];
+    let mut lab =
+        Supervisor { plan: &order.plan, running, events, drops_before, has_failed: false };
+    hurry(NICENESS);
+    lab.report(Event::Ready(lab.running.backend()));
+    // A stopped run goes through both too, so that every log has the same lines.
+    [Phase::Warmup, Phase::Measure].into_iter().try_for_each(|phase| lab.run_phase(phase))
+}
+
+struct Supervisor<'a> {
+    plan: &'a Plan,
+    running: Running<'a>,
+    events: &'a Sender<Event>,
+    /// Configured drops in earlier phases.
+    drops_before: Vec<u64>,
+    has_failed: bool,
+}
+
+impl Supervisor<'_> {
+    fn report(&self, event: Event) {
+        let _ = self.events.send(event);
+    }
+
+    /// A process that fails ends the run, but what the others know is still saved.
+    fn survive<T>(&mut self, result: Result<T>) -> Option<T> {
+        if let Err(error) = &result
+            && !std::mem::replace(&mut self.has_failed, true)
+        {
+            self.report(Event::Failed(format!("{error:#}")));
+        }
+        result.ok()
+    }
+
+    fn run_phase(&mut self, phase: Phase) -> Result<()> {
+        self.report(Event::PhaseStarted(phase));
+        let start = clock::now() + HEAD_START;
+        let mut consumers = Consumers::new(self.plan, phase, start);
+        let stopped = self.play(&mut consumers)?;
+        let end = clock::now();
+        let drained = if self.has_failed { Ok(None) } else { self.drain() };
+        let configured_drops = self.survive(drained).flatten();
+        let logged = self.running.ask_forwarders(Command::End(phase));
+        self.survive(logged);
+        let counters = self.running.player.take_counters();
+        self.report(Event::PhaseEnded(PhaseReport {
+            phase,
+            duration: end.since(start),
+            closing: clock::now().since(end),
+            stopped,
+            unrecorded: consumers.unrecorded(),
+            consumers: counters,
+            configured_drops,
+        }));
+        Ok(())
+    }
+
+    /// Returns whether the phase was cut short.
+    fn play(&mut self, consumers: &mut Consumers) -> Result<bool> {
+        let mut give_up_at: Option<Time> = None;
+        while consumers.next_deadline().is_some() {
+            let alive = self.running.check_alive();
+            self.survive(alive);
+            if self.has_failed || give_up_at.is_some_and(|it| clock::now() >= it) {
+                return Ok(true);
+            }
+            if give_up_at.is_none() && STOP_ASKED.load(Ordering::Relaxed) {
+                consumers.stop();
+                give_up_at = Some(clock::now() + GRACE);
+            }
+            self.running.player.play(consumers, clock::now() + TICK)?;
+            self.report(Event::Records(std::iter::from_fn(|| consumers.next_record()).collect()));
+        }
+        Ok(give_up_at.is_some())
+    }
+
+    /// Waits until no packet is under way. Returns the phase's configured drops, if that came.
+    fn drain(&mut self) -> Result<Option<Vec<u64>>> {
+        let frame_bytes = self.plan.largest_frame_bytes();
+        let slowest_link = self.plan.shapes().map(|it| it.slowest_crossing(frame_bytes)).max();
+        let longest_silence = slowest_link.unwrap_or_default() + Duration::from_secs(1);
+        let start = clock::now();
+        let (mut previous, mut last_change) = (None, start);
+        loop {
+            let mut traffic = self.running.ask_forwarders(Command::Status)?;
+            traffic.push(Traffic::counting(self.running.player.counters()));
+            let totals = self.running.configured_drops()?;
+            let drops: Vec<u64> =
+                totals.iter().zip(&self.drops_before).map(|(a, b)| a - b).collect();
+            let sent: u64 = traffic.iter().map(|it| it.packets_sent).sum();
+            let received: u64 = traffic.iter().map(|it| it.packets_received).sum();
+            let ended = received + drops.iter().sum::<u64>();
+            let now = clock::now();
+            // The counts are not taken at one instant, so only two equal rounds prove anything.
+            if previous.replace((sent, ended)) != Some((sent, ended)) {
+                last_change = now;
+            } else if sent == ended || now.since(last_change) > longest_silence {
+                self.drops_before = totals;
+                return Ok(Some(drops));
+            }
+            let limit = if STOP_ASKED.load(Ordering::Relaxed) { GRACE } else { DRAIN_LIMIT };
+            if now.since(start) > limit {
+                self.drops_before = totals;
+                return Ok(None);
+            }
+            self.running.player.drain(now + DRAIN_POLL)?;
+        }
+    }
+}

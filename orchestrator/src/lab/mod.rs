@@ -1,0 +1,140 @@
+//! A lab: its YAML, its validation and its defaults.
+
+mod cache;
+mod describe;
+mod endpoints;
+mod generator;
+mod layers;
+mod links;
+mod merge;
+mod policy;
+mod router_set;
+mod topology;
+mod workload;
+pub mod write;
+mod yaml;
+
+use std::collections::BTreeMap;
+
+use crate::error::Checked;
+use crate::maps::{MapFolders, PublicMap};
+use crate::topology::routes::Routing;
+use crate::topology::{Map, Pieces, Shape};
+use router_set::Selector;
+use yaml::Field;
+
+pub use cache::RouterSettings;
+pub use endpoints::{Consumers, Origins, consumer_name, origin_name};
+pub use layers::Document;
+pub use topology::Provenance;
+pub use workload::{Length, Workload};
+
+const FORMAT: u64 = 1;
+const KEYS: &[&str] = &[
+    "format",
+    "name",
+    "extends",
+    "seed",
+    "topology",
+    "link_defaults",
+    "routing",
+    "origins",
+    "consumers",
+    "cache",
+    "forwarding",
+    "workload",
+    "groups",
+    "nodes",
+    "events",
+    "expect",
+];
+
+/// A valid lab with nothing left open. Routers are positions in `map`.
+pub struct Lab {
+    pub name: String,
+    pub seed: u64,
+    pub map: Map,
+    pub pieces: Pieces,
+    pub provenance: Provenance,
+    pub link_defaults: Shape,
+    pub routing: Routing,
+    pub origins: Origins,
+    pub consumers: Consumers,
+    pub groups: BTreeMap<String, Vec<usize>>,
+    /// What a router has unless `nodes` overrides it.
+    pub usual: RouterSettings,
+    pub routers: Vec<RouterSettings>,
+    pub workload: Workload,
+}
+
+impl Lab {
+    /// `warnings` may be filled even on an error, which they often explain.
+    pub fn read(
+        document: &Document,
+        maps: &MapFolders,
+        warnings: &mut Vec<String>,
+    ) -> Checked<Self> {
+        let root = Field::root(&document.yaml);
+        if let Some(format) = root.peek("format")
+            && format.whole_number(1..=u64::MAX)? != FORMAT
+        {
+            return Err(format.value_error("is newer than this version reads; upgrade emu"));
+        }
+        let top = root.section(KEYS)?;
+        top.refuse_unbuilt("events", "remove it")?;
+        top.refuse_unbuilt("expect", "remove it, and check the metrics that --json prints")?;
+        let seed = top.read("seed", |it| it.whole_number(0..=u64::MAX))?.unwrap_or(1);
+        let workload = Workload::read(&top)?;
+        let link_defaults = links::read_defaults(&top)?;
+        let Some(topology) = top.get("topology") else {
+            let example = "topology: {generate: {kind: line, routers: 3}}";
+            return Err(root.error(format!("has no topology; add one, such as {example}")));
+        };
+        let (map, pieces, provenance) = topology::read(topology, link_defaults, maps, warnings)?;
+        let routing = top.read("routing", |it| links::read_routing(it, &map))?;
+
+        let selector = Selector::new(&top, &map, &pieces, seed)?;
+        let origins = Origins::read(&top, &selector, link_defaults)?;
+        let consumers = Consumers::read(&top, &selector)?;
+        endpoints::check_names(topology, &map, &origins, &consumers)?;
+        let (usual, routers) = cache::read(&top, &selector, workload.catalog)?;
+        let groups = selector.into_groups();
+        if let Some(reason) = pieces.rival.as_ref().map(|it| topology::tie_problem(&map, it)) {
+            return Err(topology.error(reason));
+        }
+        let lab = Self {
+            name: top.read("name", Field::name)?.unwrap_or_else(|| document.default_name.clone()),
+            routing: routing.unwrap_or(Routing::Delay),
+            seed,
+            map,
+            pieces,
+            provenance,
+            link_defaults,
+            origins,
+            consumers,
+            groups,
+            usual,
+            routers,
+            workload,
+        };
+        if !lab.has_rate() && top.get("link_defaults").is_some_and(|it| it.peek("queue").is_some())
+        {
+            warnings.push("link_defaults.queue does nothing, since no link has a rate".into());
+        }
+        Ok(lab)
+    }
+
+    pub fn has_rate(&self) -> bool {
+        let origin_link = self.origins.link.as_ref().map(|link| &link.shape);
+        let mut shapes = self.map.links.iter().flat_map(|link| &link.shapes).chain(origin_link);
+        shapes.any(|shape| shape.rate.is_some())
+    }
+}
+
+/// The public map that a lab names, whether or not the machine has it.
+pub fn public_map(document: &Document) -> Checked<Option<&'static PublicMap>> {
+    let root = Field::root(&document.yaml);
+    root.section(KEYS)?;
+    let id = root.peek("topology").and_then(|topology| topology.peek("map"));
+    id.map(|id| id.parsed(PublicMap::named)).transpose()
+}

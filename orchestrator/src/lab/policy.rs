@@ -1,0 +1,41 @@
+//! A policy in a lab: a name, or `{name: …}` with parameters. The registries say what is valid.
+
+use emu_forwarder::internal::{Domain, PolicyKind, PolicySpec, Value};
+
+use super::yaml::Field;
+use crate::error::Checked;
+
+pub fn read(field: &Field, kind: PolicyKind) -> Checked<PolicySpec> {
+    let policies: Vec<_> = kind.policies().into_iter().map(|it| (it.name, it)).collect();
+    let choose = |name: &Field| {
+        name.choice(&policies).map_err(|mut error| {
+            error.0 += " (`emu policies` lists what this version has)";
+            error
+        })
+    };
+    if field.yaml.text().is_some() {
+        return Ok(choose(field)?.with_defaults());
+    }
+    let example = kind.default_policy().name;
+    let unnamed = || field.error(format!("names no policy; write it as in {{name: {example}}}"));
+    let info = choose(&field.peek("name").ok_or_else(unnamed)?)?;
+    let names = info.parameters.iter().map(|it| it.name);
+    let keys = field.section(&names.chain(["name"]).collect::<Vec<_>>())?;
+    let mut spec = info.with_defaults();
+    for parameter in info.parameters {
+        if let Some(value) = keys.read(parameter.name, |it| read_value(it, &parameter.domain))? {
+            spec.parameters.insert(parameter.name.to_owned(), value);
+        }
+    }
+    Ok(spec)
+}
+
+fn read_value(field: &Field, domain: &Domain) -> Checked<Value> {
+    Ok(match domain {
+        Domain::Number { least, most, .. } => Value::Number(field.number(*least..=*most)?),
+        Domain::Choice(options) => {
+            let options: Vec<_> = options.iter().map(|&it| (it, it)).collect();
+            Value::Choice(field.choice(&options)?.to_owned())
+        }
+    })
+}

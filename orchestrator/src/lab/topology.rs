@@ -1,0 +1,199 @@
+//! The `topology` section: where the map comes from.
+
+use serde::{Deserialize, Serialize};
+
+use super::links;
+use super::yaml::{Field, Section};
+use crate::error::Checked;
+use crate::maps::{MapFolders, PublicMap};
+use crate::text_file::sha256;
+use crate::topology::readers::{self, Format};
+use crate::topology::{Draft, MAX_LINKS, MAX_ROUTERS, Map, Pieces, Shape};
+use crate::words::counted;
+
+pub const SOURCES: &[&str] = &["map", "file", "generate", "links"];
+pub const COMPANIONS: &[&str] = &["stand_in", "format", "routers", "provenance"];
+/// The source that each of `COMPANIONS` goes with.
+const COMPANION_OF: [&str; 4] = ["map", "file", "links", "links"];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Provenance {
+    pub source: String,
+    /// Of the map's file if it had one, and otherwise equal to `links_sha256`.
+    pub sha256: String,
+    /// Of the routers, links and delays as they are used.
+    pub links_sha256: String,
+    pub stand_in: bool,
+}
+
+/// Where a draft came from, before its links are final.
+#[derive(Default)]
+struct Claim {
+    source: String,
+    sha256: Option<String>,
+    /// What a stored lab's links were when `source` and `sha256` were written.
+    links_sha256: Option<String>,
+    stand_in: bool,
+}
+
+pub fn read(
+    field: &Field,
+    defaults: Shape,
+    maps: &MapFolders,
+    warnings: &mut Vec<String>,
+) -> Checked<(Map, Pieces, Provenance)> {
+    let keys = field.section(&[SOURCES, COMPANIONS].concat())?;
+    let Some((kind, source)) = keys.one_of(SOURCES)? else {
+        return Err(field.error(format!("has no source; give one of: {}", SOURCES.join(", "))));
+    };
+    for (companion, owner) in COMPANIONS.iter().zip(COMPANION_OF) {
+        if let Some(stray) = keys.get(companion).filter(|_| kind != owner) {
+            return Err(stray.error(format!("goes only with {owner}; remove it")));
+        }
+    }
+    let (draft, claim) = match kind {
+        "map" => read_public(source, &keys, defaults, maps, warnings)?,
+        "file" => read_file(source, &keys, defaults)?,
+        "generate" => generate(source, defaults)?,
+        _ => read_inline(source, &keys, defaults, warnings)?,
+    };
+    check_draft(&draft).map_err(|problem| source.error(problem))?;
+    let (map, pieces) = draft.largest_piece();
+    if pieces.count > 1 && pieces.rival.is_none() {
+        warnings.push(format!(
+            "{}: the map is in {} pieces; the largest is kept, and {} and {} are dropped",
+            source.yaml.place,
+            pieces.count,
+            counted(pieces.dropped_routers.len(), "router"),
+            counted(pieces.dropped_links, "link"),
+        ));
+    }
+    let provenance = claim.settle(&map);
+    Ok((map, pieces, provenance))
+}
+
+/// Completes "topology …" for a map with no one largest piece.
+pub fn tie_problem(map: &Map, rival: &str) -> String {
+    format!(
+        "falls into pieces of equal size, so any origin is unreachable from much of it; add a \
+         link, such as one from {} to {rival}",
+        map.routers[0]
+    )
+}
+
+fn check_draft(draft: &Draft) -> Result<(), String> {
+    if draft.routers.is_empty() {
+        return Err("gives no routers; add a link, as in {a: r1, b: r2}".into());
+    }
+    if draft.routers.len() > MAX_ROUTERS || draft.links.len() > MAX_LINKS {
+        return Err(format!(
+            "gives over {MAX_ROUTERS} routers or {MAX_LINKS} links; use a part of it"
+        ));
+    }
+    draft.links.iter().try_for_each(|link| {
+        let [a, b] = &link.ends;
+        let problem = |it| format!("gives the link {a} to {b}, which under link_defaults {it}");
+        link.shapes.iter().try_for_each(links::check_jitter).map_err(problem)
+    })
+}
+
+impl Claim {
+    fn settle(self, map: &Map) -> Provenance {
+        let mut listing = map.routers.join("\n");
+        for link in &map.links {
+            let ([a, b], [out, back]) = (link.ends, link.shapes.map(|it| it.delay.as_nanos()));
+            listing += &format!("\n{a} {b} {out} {back}");
+        }
+        let links_sha256 = sha256(listing.as_bytes());
+        let is_edited = self.links_sha256.is_some_and(|stored| stored != links_sha256);
+        Provenance {
+            source: if is_edited { self.source + ", edited" } else { self.source },
+            sha256: self.sha256.filter(|_| !is_edited).unwrap_or_else(|| links_sha256.clone()),
+            links_sha256,
+            stand_in: self.stand_in,
+        }
+    }
+}
+
+fn read_public(
+    id: &Field,
+    keys: &Section,
+    defaults: Shape,
+    maps: &MapFolders,
+    warnings: &mut Vec<String>,
+) -> Checked<(Draft, Claim)> {
+    let map = id.parsed(PublicMap::named)?;
+    // Read even when unused, so that a mistake in it shows on every machine.
+    let stand_in = keys.read("stand_in", |it| generate(it, defaults))?;
+    if let Some(stored) = maps.find(map) {
+        let (draft, sha256) = readers::read(&stored.path, stored.format, defaults)?;
+        if stored.pinned_sha256.is_some_and(|pinned| pinned != sha256) {
+            let (path, id) = (stored.path.display(), map.id());
+            warnings.push(format!("{path} differs from the published {id}; it is used as it is"));
+        }
+        return Ok((draft, Claim { source: map.id(), sha256: Some(sha256), ..Claim::default() }));
+    }
+    let searched: Vec<String> = maps.searched().map(|it| it.display().to_string()).collect();
+    let fix = format!(
+        "run `emu maps fetch {}`, or name its folder with --maps DIR (sudo drops EMU_MAPS)",
+        map.id()
+    );
+    let Some((draft, generated)) = stand_in else {
+        return Err(id.value_error(format!("is not in {}; {fix}", searched.join(" or "))));
+    };
+    warnings.push(format!(
+        "STAND-IN MAP: {} ({}) is not on this machine, so a generated map takes its place.\n  \
+         Its results are NOT those of the real network.\n  For the real one, {fix}",
+        map.id(),
+        map.network
+    ));
+    let source = format!("stand-in for {} ({})", map.id(), generated.source);
+    Ok((draft, Claim { source, stand_in: true, ..generated }))
+}
+
+fn read_file(file: &Field, keys: &Section, defaults: Shape) -> Checked<(Draft, Claim)> {
+    let path = file.file()?;
+    let format = keys.read("format", |it| it.choice(Format::NAMES))?.or(Format::detect(&path));
+    let format = format.ok_or_else(|| {
+        file.value_error(
+            "is no .intra or .ned file; for lines of `a b delay_ms`, add format: rocketfuel",
+        )
+    })?;
+    let (draft, sha256) = readers::read(&path, format, defaults)?;
+    let source =
+        path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, "_");
+    Ok((draft, Claim { source, sha256: Some(sha256), ..Claim::default() }))
+}
+
+fn read_inline(
+    links: &Field,
+    keys: &Section,
+    defaults: Shape,
+    warnings: &mut Vec<String>,
+) -> Checked<(Draft, Claim)> {
+    let mut draft = links::read_inline(links, defaults)?;
+    for router in keys.read("routers", Field::items)?.unwrap_or_default() {
+        draft.routers.insert(router.name()?);
+    }
+    let stored = keys.section("provenance", &["source", "sha256", "links_sha256", "stand_in"])?;
+    let truth = |it: &Field| it.choice(&[("true", true), ("false", false)]);
+    let claim = Claim {
+        source: stored.read("source", Field::name)?.unwrap_or("inline links".into()),
+        sha256: stored.read("sha256", Field::name)?,
+        links_sha256: stored.read("links_sha256", Field::name)?,
+        stand_in: stored.read("stand_in", truth)?.unwrap_or(false),
+    };
+    if claim.stand_in {
+        warnings.push(format!(
+            "STAND-IN MAP: these links are a {}.\n  Its results are NOT those of the real network.",
+            claim.source
+        ));
+    }
+    Ok((draft, claim))
+}
+
+fn generate(field: &Field, defaults: Shape) -> Checked<(Draft, Claim)> {
+    let generator = super::generator::read(field)?;
+    let draft = generator.draft(defaults).map_err(|problem| field.error(problem))?;
+    Ok((draft, Claim { source: generator.to_string(), ..Claim::default() }))
+}

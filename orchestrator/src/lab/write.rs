@@ -1,0 +1,160 @@
+//! Writes a lab with every default and the whole map, so that it reruns by itself.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use emu_forwarder::internal::PolicySpec;
+use serde_yaml::{Mapping, Value, to_value};
+
+use super::links::UNLIMITED;
+use super::{FORMAT, Lab, Length, RouterSettings};
+use crate::topology::{Link, Shape};
+use crate::units::{show_duration, show_percent};
+
+type Entry = (&'static str, Value);
+
+pub fn to_yaml(lab: &Lab, timeout: Duration) -> Result<String> {
+    let names = |routers: &[usize]| routers.iter().map(|&it| lab.map.routers[it].clone()).collect();
+    let mut defaults = shape_entries(&lab.link_defaults);
+    defaults.retain(|(key, _)| *key != "queue" || lab.has_rate());
+    let mut entries = vec![
+        ("format", FORMAT.into()),
+        ("name", lab.name.clone().into()),
+        ("seed", lab.seed.into()),
+        ("link_defaults", mapping(defaults)),
+        ("routing", lab.routing.name().into()),
+    ];
+    entries.extend(settings_entries(&lab.usual)?);
+    let mut overrides = Mapping::new();
+    for (name, settings) in lab.map.routers.iter().zip(&lab.routers) {
+        if *settings != lab.usual {
+            overrides.insert(name.clone().into(), settings_changes(settings, &lab.usual)?);
+        }
+    }
+    let groups = lab.groups.iter().map(|(name, routers)| (name.clone().into(), names(routers)));
+    entries.extend([
+        ("workload", workload(lab, timeout)),
+        ("origins", origins(lab, names(&lab.origins.at))),
+        ("consumers", consumers(lab, names(&lab.consumers.at))),
+        ("groups", Value::Mapping(groups.collect())),
+        ("nodes", Value::Mapping(overrides)),
+        ("topology", topology(lab)?),
+    ]);
+    Ok(serde_yaml::to_string(&mapping(entries))?)
+}
+
+fn mapping(entries: impl IntoIterator<Item = Entry>) -> Value {
+    Value::Mapping(entries.into_iter().map(|(key, value)| (key.into(), value)).collect())
+}
+
+fn shape_entries(shape: &Shape) -> Vec<Entry> {
+    let mut entries = vec![
+        ("delay", show_duration(shape.delay).into()),
+        ("jitter", show_duration(shape.jitter).into()),
+        ("loss", show_percent(shape.loss).into()),
+        ("rate", shape.rate.map_or(UNLIMITED.into(), |rate| rate.to_string().into())),
+        ("queue", shape.queue.into()),
+    ];
+    entries.extend(shape.weight.map(|weight| ("weight", weight.into())));
+    entries
+}
+
+fn shape_changes(shape: &Shape, base: &Shape) -> Vec<Entry> {
+    let base = shape_entries(base);
+    let mut entries = shape_entries(shape);
+    entries.retain(|entry| !base.contains(entry) && (entry.0 != "queue" || shape.rate.is_some()));
+    entries
+}
+
+/// A link's own keys: its `delay` always, and the rest where it leaves `link_defaults`.
+fn own_keys(shape: &Shape, delay: String, lab: &Lab) -> impl Iterator<Item = Entry> + use<> {
+    let changes = shape_changes(shape, &Shape { delay: shape.delay, ..lab.link_defaults });
+    std::iter::once(("delay", delay.into())).chain(changes)
+}
+
+fn topology(lab: &Lab) -> Result<Value> {
+    let link = |Link { ends, shapes: [out, back] }: &Link| {
+        let [a, b] = ends.map(|end| Value::from(lab.map.routers[end].clone()));
+        let mut entries = vec![("a", a), ("b", b)];
+        entries.extend(own_keys(out, show_duration(out.delay), lab));
+        // A queue without a rate is not written, so the way back does not inherit it.
+        let queue = if out.rate.is_some() { out.queue } else { lab.link_defaults.queue };
+        let changes = shape_changes(back, &Shape { queue, ..*out });
+        entries.extend((!changes.is_empty()).then(|| ("back", mapping(changes))));
+        mapping(entries)
+    };
+    let mut entries = vec![("provenance", to_value(&lab.provenance)?)];
+    if lab.map.links.is_empty() {
+        entries.push(("routers", to_value(&lab.map.routers)?));
+    }
+    entries.push(("links", lab.map.links.iter().map(link).collect()));
+    Ok(mapping(entries))
+}
+
+fn origins(lab: &Lab, at: Value) -> Value {
+    let Some(link) = &lab.origins.link else {
+        return mapping([("attach", "local".into()), ("at", at)]);
+    };
+    let mut delay = show_duration(link.shape.delay);
+    if link.longest_delay > link.shape.delay {
+        delay = format!("{delay}..{}", show_duration(link.longest_delay));
+    }
+    let attach = std::iter::once(("attach", "link".into()));
+    mapping(attach.chain(own_keys(&link.shape, delay, lab)).chain([("at", at)]))
+}
+
+fn consumers(lab: &Lab, at: Value) -> Value {
+    let is_everywhere = lab.consumers.at.len() == lab.map.routers.len();
+    let at = if is_everywhere && lab.map.router("all").is_none() { "all".into() } else { at };
+    let delay = lab.consumers.delay.map(|delay| ("delay", show_duration(delay).into()));
+    mapping([("per_router", 1.into())].into_iter().chain(delay).chain([("at", at)]))
+}
+
+fn cache_entries(settings: &RouterSettings) -> Result<Vec<Entry>> {
+    Ok(vec![
+        ("size", settings.cache_chunks.into()),
+        ("placement", policy(&settings.placement)?),
+        ("replacement", policy(&settings.replacement)?),
+    ])
+}
+
+fn settings_entries(settings: &RouterSettings) -> Result<[Entry; 2]> {
+    Ok([
+        ("cache", mapping(cache_entries(settings)?)),
+        ("forwarding", policy(&settings.forwarding)?),
+    ])
+}
+
+/// Only what differs, so that `--set cache.placement=…` on the stored lab reaches this router.
+fn settings_changes(settings: &RouterSettings, usual: &RouterSettings) -> Result<Value> {
+    let usual_cache = cache_entries(usual)?;
+    let cache = cache_entries(settings)?.into_iter().filter(|it| !usual_cache.contains(it));
+    let mut entries = vec![("cache", mapping(cache))];
+    if settings.forwarding != usual.forwarding {
+        entries.push(("forwarding", policy(&settings.forwarding)?));
+    }
+    Ok(mapping(entries))
+}
+
+fn policy(spec: &PolicySpec) -> Result<Value> {
+    Ok(if spec.parameters.is_empty() { spec.name.clone().into() } else { to_value(spec)? })
+}
+
+fn workload(lab: &Lab, timeout: Duration) -> Value {
+    let workload = &lab.workload;
+    mapping([
+        ("catalog", workload.catalog.into()),
+        ("zipf", workload.zipf.into()),
+        ("plateau", workload.plateau.into()),
+        ("rate", workload.rate.into()),
+        ("warmup", workload.warmup.into()),
+        ("warmup_mode", "live".into()),
+        match workload.length {
+            Length::Requests(count) => ("requests", count.into()),
+            Length::Duration(span) => ("duration", show_duration(span).into()),
+        },
+        ("chunk_size", format!("{}B", workload.chunk_bytes).into()),
+        ("timeout", show_duration(timeout).into()),
+        ("retries", workload.retries.into()),
+    ])
+}

@@ -1,0 +1,77 @@
+//! YAML that remembers where each value was written, and keeps each scalar as typed.
+//!
+//! Serde's data model has neither: it would turn the router `010` into 10, and could not name the
+//! line of a value that is found wrong only once the map is known.
+
+mod field;
+mod parse;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub use field::{Field, Section};
+pub use parse::parse;
+
+/// A file, or a `--set` argument.
+pub struct Source {
+    pub label: String,
+    /// What paths in it are relative to.
+    pub folder: PathBuf,
+    pub has_lines: bool,
+}
+
+#[derive(Clone)]
+pub struct Place {
+    pub source: Rc<Source>,
+    pub line: usize,
+}
+
+/// A value of a mapping has the place of its key.
+#[derive(Clone)]
+pub struct Yaml {
+    pub place: Place,
+    pub value: Value,
+}
+
+#[derive(Clone)]
+pub enum Value {
+    Scalar { text: String, is_quoted: bool },
+    List(Vec<Yaml>),
+    Map(Entries),
+}
+
+pub type Entries = Vec<(String, Yaml)>;
+
+impl Yaml {
+    pub fn is_null(&self) -> bool {
+        matches!(&self.value, Value::Scalar { text, is_quoted: false }
+            if ["", "~", "null", "Null", "NULL"].contains(&text.as_str()))
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Scalar { text, .. } => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn entry(&self, key: &str) -> Option<&Yaml> {
+        let Value::Map(entries) = &self.value else {
+            return None;
+        };
+        entries.iter().find(|(known, _)| known.eq_ignore_ascii_case(key)).map(|(_, value)| value)
+    }
+
+    /// `{key: self}`.
+    pub fn under(self, key: &str) -> Yaml {
+        Yaml { place: self.place.clone(), value: Value::Map(vec![(key.to_owned(), self)]) }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.source.label)?;
+        if self.source.has_lines { write!(out, ":{}", self.line) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,149 @@
+//! The look that all plots share. Lengths are in SVG pixels, whatever the back end's scale.
+
+use anyhow::Result;
+use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+/// The font that the binary carries, and the fallback for a viewer of the SVG.
+pub const FONT: &str = "DejaVu Sans, sans-serif";
+pub const TEXT_SIZE: f64 = 15.0;
+
+// Okabe and Ito's palette, which stays distinct under colour blindness.
+pub const CACHE_BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
+pub const ORIGIN_ORANGE: RGBColor = RGBColor(0xe6, 0x9f, 0x00);
+pub const ALERT_RED: RGBColor = RGBColor(0xb5, 0x45, 0x00);
+pub const INK: RGBColor = RGBColor(0x22, 0x22, 0x22);
+pub const GREY: RGBColor = RGBColor(0x99, 0x99, 0x99);
+pub const FAINT: RGBColor = RGBColor(0xe4, 0xe4, 0xe4);
+
+/// A plotters back end whose errors anyhow can carry.
+pub trait Backend: DrawingBackend<ErrorType: 'static> {}
+impl<B: DrawingBackend<ErrorType: 'static>> Backend for B {}
+
+pub type Chart<'a, B> = ChartContext<'a, B, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+pub type Point = (f64, f64);
+
+pub struct Canvas<B: Backend> {
+    pub area: DrawingArea<B, Shift>,
+    pub scale: f64,
+}
+
+pub struct Axis<'a> {
+    pub title: &'a str,
+    pub range: std::ops::Range<f64>,
+    /// 0 for none.
+    pub most_ticks: usize,
+    /// Room for the labels and the title.
+    pub margin: f64,
+}
+
+impl<'a> Axis<'a> {
+    /// From 0 to a little past `most`.
+    pub fn up_to(title: &'a str, most: f64) -> Self {
+        let end = if most.is_normal() && most > 0.0 { most * 1.02 } else { 1.0 };
+        Self { title, range: 0.0..end, most_ticks: 11, margin: 56.0 }
+    }
+}
+
+impl<B: Backend> Canvas<B> {
+    pub fn pixels(&self, length: f64) -> u32 {
+        (length * self.scale).round() as u32
+    }
+
+    pub fn at(&self, (x, y): Point) -> (i32, i32) {
+        ((x * self.scale).round() as i32, (y * self.scale).round() as i32)
+    }
+
+    pub fn size(&self) -> Point {
+        let (width, height) = self.area.dim_in_pixel();
+        (f64::from(width) / self.scale, f64::from(height) / self.scale)
+    }
+
+    pub fn font(&self, size: f64, colour: RGBColor) -> TextStyle<'static> {
+        (FONT, size * self.scale).into_font().color(&colour)
+    }
+
+    pub fn line(&self, colour: RGBColor, width: f64) -> ShapeStyle {
+        colour.stroke_width(self.pixels(width))
+    }
+
+    /// Centred on `at` vertically.
+    pub fn text(&self, text: &str, at: Point, side: HPos, font: &TextStyle) -> Result<()> {
+        Ok(self.area.draw_text(text, &font.pos(Pos::new(side, VPos::Center)), self.at(at))?)
+    }
+
+    pub fn width_of(&self, text: &str, font: &TextStyle) -> Result<f64> {
+        Ok(f64::from(self.area.estimate_text_size(text, font)?.0) / self.scale)
+    }
+
+    pub fn rectangle(&self, corners: [Point; 2], style: ShapeStyle) -> Result<()> {
+        Ok(self.area.draw(&Rectangle::new(corners.map(|corner| self.at(corner)), style))?)
+    }
+
+    /// Where a chart's `point` is on this canvas.
+    pub fn position(&self, chart: &Chart<B>, point: Point) -> Point {
+        let ((x, y), (left, top)) = (chart.backend_coord(&point), self.area.get_base_pixel());
+        (f64::from(x - left) / self.scale, f64::from(y - top) / self.scale)
+    }
+
+    pub fn curve(
+        &self,
+        chart: &Chart<B>,
+        points: &[Point],
+        colour: RGBColor,
+        width: f64,
+    ) -> Result<()> {
+        let area = chart.plotting_area();
+        if self.scale == 1.0 {
+            return Ok(area.draw(&PathElement::new(points, self.line(colour, width)))?);
+        }
+        // A bitmap's wide polyline has spikes at sharp turns, so it is drawn piece by piece.
+        for piece in points.windows(2) {
+            area.draw(&PathElement::new(piece, self.line(colour, width)))?;
+            area.draw(&Circle::new(piece[1], self.pixels(width / 2.0), colour.filled()))?;
+        }
+        Ok(())
+    }
+
+    pub fn chart(&self, x: &Axis, y: &Axis) -> Result<Chart<'_, B>> {
+        let mut chart = ChartBuilder::on(&self.area)
+            .margin(self.pixels(10.0))
+            .margin_right(self.pixels(36.0))
+            .x_label_area_size(self.pixels(x.margin - 10.0))
+            .y_label_area_size(self.pixels(y.margin + 10.0))
+            .build_cartesian_2d(x.range.clone(), y.range.clone())?;
+        let font = self.font(TEXT_SIZE, INK);
+        chart
+            .configure_mesh()
+            .max_light_lines(0)
+            .bold_line_style(self.line(FAINT, 1.0))
+            .axis_style(self.line(GREY, 1.0))
+            .set_all_tick_mark_size(self.pixels(4.0))
+            .label_style(font.clone())
+            .axis_desc_style(font)
+            .x_desc(x.title)
+            .y_desc(y.title)
+            .x_labels(x.most_ticks)
+            .y_labels(y.most_ticks)
+            .x_label_formatter(&tick)
+            .y_label_formatter(&tick)
+            .draw()?;
+        Ok(chart)
+    }
+}
+
+fn tick(value: &f64) -> String {
+    ((value * 1e6).round() / 1e6 + 0.0).to_string()
+}
+
+/// Cuts the middle, since names often differ only at their ends.
+pub fn shortened(text: &str, most: usize) -> String {
+    let letters: Vec<char> = text.chars().filter(|it| !it.is_control()).collect();
+    if letters.len() <= most {
+        return letters.into_iter().collect();
+    }
+    let (head, tail) = (&letters[..most - 8], &letters[letters.len() - 7..]);
+    head.iter().chain(&['…']).chain(tail).collect()
+}

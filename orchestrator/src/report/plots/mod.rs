@@ -1,0 +1,13 @@
+//! A file for each plot of a single run.
+
+mod busiest_links;
+mod hit_map;
+mod hit_ratio;
+mod latency_cdf;
+mod served;
+
+pub use busiest_links::BusiestLinks;
+pub use hit_map::HitMap;
+pub use hit_ratio::HitRatio;
+pub use latency_cdf::LatencyCdf;
+pub use served::Served;

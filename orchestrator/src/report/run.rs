@@ -1,0 +1,112 @@
+//! A stored run, boiled down to what the plots need.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use crate::error::{BadInput, Checked};
+use crate::results::{
+    Distribution, FORMAT, Fate, LINKS, LinkRow, NODES, NodeRow, REQUESTS, RequestRow, SUMMARY,
+    Summary, Verdict, read_rows,
+};
+use crate::text_file::TextFile;
+
+const MOST_WINDOWS: u64 = 60;
+const REQUESTS_PER_WINDOW: u64 = 200;
+
+pub struct Run {
+    pub summary: Summary,
+    pub nodes: Vec<NodeRow>,
+    pub links: Vec<LinkRow>,
+    pub latency: Distribution,
+    /// Of the requests that caches answered, then of those that origins did.
+    pub latency_by_source: [Distribution; 2],
+    /// Answers from caches and from origins, by the hops that they took.
+    pub by_hops: BTreeMap<u16, [u64; 2]>,
+    /// Equal runs of consecutive requests.
+    pub windows: Vec<Window>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Window {
+    pub end_seconds: f64,
+    pub answered: u64,
+    pub hits: u64,
+}
+
+impl Run {
+    pub fn read(folder: &Path) -> Checked<Self> {
+        let summary = read_summary(folder)?;
+        let windows = (summary.requests / REQUESTS_PER_WINDOW).clamp(1, MOST_WINDOWS);
+        let mut run = Self {
+            summary,
+            nodes: Vec::new(),
+            links: Vec::new(),
+            latency: Distribution::default(),
+            latency_by_source: Default::default(),
+            by_hops: BTreeMap::new(),
+            windows: vec![Window::default(); windows as usize],
+        };
+        read_rows(&folder.join(NODES), |row| run.nodes.push(row))?;
+        read_rows(&folder.join(LINKS), |row| run.links.push(row))?;
+        let mut rows = 0;
+        read_rows(&folder.join(REQUESTS), |row| {
+            run.add(rows, &row);
+            rows += 1;
+        })?;
+        if rows != run.summary.requests {
+            let expected = run.summary.requests;
+            let problem =
+                format!("has {rows} rows, not the summary's {expected}; restore the file");
+            return Err(BadInput::at(folder.join(REQUESTS).display(), problem));
+        }
+        Ok(run)
+    }
+
+    fn add(&mut self, position: u64, row: &RequestRow) {
+        let count = self.windows.len();
+        let index = position as f64 / self.summary.requests as f64 * count as f64;
+        let window = &mut self.windows[(index as usize).min(count - 1)];
+        window.end_seconds = window.end_seconds.max(row.sent_ms / 1e3);
+        if let (Some(latency), Some(hops)) = (row.latency_ms, row.hops) {
+            let source = usize::from(row.outcome == Fate::Origin);
+            window.answered += 1;
+            window.hits += u64::from(row.outcome == Fate::Cache);
+            self.latency.add_ms(latency);
+            self.latency_by_source[source].add_ms(latency);
+            self.by_hops.entry(hops).or_default()[source] += 1;
+        }
+    }
+
+    pub fn caption(&self) -> String {
+        let summary = &self.summary;
+        let (backend, verdict) = (summary.link_backend.name(), summary.timing.verdict.name());
+        let (name, requests) = (super::canvas::shortened(&summary.name, 40), summary.requests);
+        format!("{name}: {requests} requests, {} ({backend} links), timing {verdict}", summary.mode)
+    }
+
+    /// What no reader of a figure may miss.
+    pub fn alerts(&self) -> Vec<&'static str> {
+        let alerts = [
+            (self.summary.stand_in, "STAND-IN MAP, not the real network"),
+            (!self.summary.complete, "INCOMPLETE RUN"),
+            (self.summary.timing.verdict == Verdict::Untrusted, "UNTRUSTED TIMING"),
+        ];
+        alerts.into_iter().filter_map(|(applies, alert)| applies.then_some(alert)).collect()
+    }
+}
+
+fn read_summary(folder: &Path) -> Checked<Summary> {
+    let path = folder.join(SUMMARY);
+    if !path.exists() {
+        let problem = format!("has no {SUMMARY}; name a folder that `emu up` has finished");
+        return Err(BadInput::at(folder.display(), problem));
+    }
+    let file = TextFile::read(&path)?;
+    let damaged =
+        |error: serde_json::Error| BadInput::at(&file.label, format!("{error}; restore the file"));
+    let any: serde_json::Value = serde_json::from_str(&file.text).map_err(damaged)?;
+    if any["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
+        return Err(BadInput::at(&file.label, "is newer than this version reads; upgrade emu"));
+    }
+    serde_json::from_str(&file.text).map_err(damaged)
+}

@@ -1,0 +1,42 @@
+//! Exact quantiles of times, in memory that is bounded by their range, not by their number.
+
+use std::collections::BTreeMap;
+
+/// Whole microseconds, as in the result files.
+#[derive(Default)]
+pub struct Distribution {
+    counts: BTreeMap<i64, u64>,
+    total: u64,
+    sum: i128,
+}
+
+impl Distribution {
+    pub fn add_ms(&mut self, millis: f64) {
+        let micros = (millis * 1e3).round() as i64;
+        *self.counts.entry(micros).or_default() += 1;
+        self.total += 1;
+        self.sum += i128::from(micros);
+    }
+
+    pub fn count(&self) -> u64 {
+        self.total
+    }
+
+    pub fn mean_ms(&self) -> Option<f64> {
+        (self.total > 0).then(|| self.sum as f64 / self.total as f64 / 1e3)
+    }
+
+    /// By nearest rank: the least value that `percent` of all are at or below.
+    pub fn percentile_ms(&self, percent: u64) -> Option<f64> {
+        let rank = (self.total * percent).div_ceil(100);
+        self.cumulative().find(|(_, count)| *count >= rank).map(|(millis, _)| millis)
+    }
+
+    /// Each distinct value in milliseconds, with how many are at or below it.
+    pub fn cumulative(&self) -> impl Iterator<Item = (f64, u64)> {
+        self.counts.iter().scan(0, |below, (micros, count)| {
+            *below += count;
+            Some((*micros as f64 / 1e3, *below))
+        })
+    }
+}

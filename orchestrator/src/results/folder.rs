@@ -1,0 +1,123 @@
+//! Claims the folder of a run, without ever overwriting another's results.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use super::OwnedFolder;
+use crate::console;
+use crate::error::{BadInput, Checked};
+use crate::invoker::Invoker;
+use crate::words::file_stem;
+
+/// Written last: a folder without it holds no results.
+pub const SUMMARY: &str = "summary.json";
+pub const LAB: &str = "lab.yaml";
+pub const REQUESTS: &str = "requests.csv";
+pub const NODES: &str = "nodes.csv";
+pub const LINKS: &str = "links.csv";
+const LOGS: &str = "logs";
+/// Marks a folder as a run's own until the summary is there.
+const MARKER: &str = ".unfinished";
+
+pub struct ResultFolder {
+    pub root: OwnedFolder,
+    pub logs: OwnedFolder,
+    /// The folders that were made for it, outermost first.
+    made: Vec<PathBuf>,
+    /// Held until the process ends, however it ends.
+    _lock: File,
+}
+
+impl ResultFolder {
+    /// Without `out`, the folder is `results/<name>-<UTC time>`.
+    pub fn claim(out: Option<&Path>, lab_name: &str) -> Checked<Self> {
+        let mut made = Vec::new();
+        let claimed = match out {
+            Some(path) => make_path(path, &mut made),
+            None => make_fresh(lab_name, &mut made),
+        }
+        .and_then(|root| Self::occupy(root, made.clone()));
+        claimed.map_err(|error| {
+            remove_empty(&made);
+            BadInput(format!("{error:#}; name another folder with --out"))
+        })
+    }
+
+    fn occupy(root: OwnedFolder, made: Vec<PathBuf>) -> Result<Self> {
+        let shown = root.path.display();
+        let lock = File::from(root.descriptor.try_clone()?);
+        // Some network file systems have no locks. The marker still keeps results safe there.
+        let is_locked = match lock.try_lock() {
+            Err(fs::TryLockError::WouldBlock) => bail!("{shown} is in use by another run"),
+            other => other.is_ok(),
+        };
+        if is_locked && root.path.join(MARKER).exists() && !root.path.join(SUMMARY).exists() {
+            console::note(format!("{shown} holds what a killed run left; that is replaced"));
+            remove_own_files(&root);
+        }
+        let mut names = fs::read_dir(&root.path)?.map(|entry| entry.map(|it| it.file_name()));
+        if let Some(name) = names.next().transpose()? {
+            bail!(
+                "{shown} already holds files, such as {}, and is not overwritten",
+                name.display()
+            );
+        }
+        root.create(MARKER)?;
+        let (logs, _) = root.subfolder(LOGS)?;
+        Ok(Self { root, logs, made, _lock: lock })
+    }
+
+    pub fn finish(&self, summary_json: &str) -> Result<()> {
+        self.root.write(SUMMARY, summary_json)?;
+        self.root.remove(MARKER);
+        Ok(())
+    }
+
+    /// For a lab that never came up: leaves things as they were found.
+    pub fn discard(&self) {
+        remove_own_files(&self.root);
+        remove_empty(&self.made);
+    }
+}
+
+fn remove_own_files(root: &OwnedFolder) {
+    let _ = fs::remove_dir_all(root.path.join(LOGS));
+    for name in [LAB, REQUESTS, NODES, LINKS, SUMMARY] {
+        root.remove(&format!(".{name}.partial"));
+        root.remove(name);
+    }
+    root.remove(MARKER);
+}
+
+fn remove_empty(folders: &[PathBuf]) {
+    folders.iter().rev().for_each(|folder| drop(fs::remove_dir(folder)));
+}
+
+fn make_path(path: &Path, made: &mut Vec<PathBuf>) -> Result<OwnedFolder> {
+    if path.exists() || path == Path::new("") {
+        return OwnedFolder::open(path, Invoker::behind_sudo());
+    }
+    let parts = path.parent().zip(path.file_name());
+    let (parent, name) = parts.with_context(|| format!("{} names no folder", path.display()))?;
+    let (folder, is_new) = make_path(parent, made)?.subfolder(name)?;
+    made.extend(is_new.then(|| folder.path.clone()));
+    Ok(folder)
+}
+
+fn make_fresh(lab_name: &str, made: &mut Vec<PathBuf>) -> Result<OwnedFolder> {
+    let results = make_path(Path::new("results"), made)?;
+    let stem =
+        format!("{}-{}", file_stem(lab_name), jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ"));
+    let mut name = stem.clone();
+    let mut rivals = 1;
+    loop {
+        if let (folder, true) = results.subfolder(&name)? {
+            made.push(folder.path.clone());
+            return Ok(folder);
+        }
+        rivals += 1;
+        name = format!("{stem}-{rivals}");
+    }
+}

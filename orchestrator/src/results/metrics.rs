@@ -1,0 +1,85 @@
+//! The metrics. Each is a function of the rows that the CSV files hold.
+
+use serde::{Deserialize, Serialize};
+
+use super::Distribution;
+use super::rows::{Fate, NodeRow, RequestRow, Role};
+
+/// An undefined metric is `None`, never zero.
+#[derive(Serialize, Deserialize)]
+pub struct Metrics {
+    pub satisfied_ratio: Option<f64>,
+    pub retransmissions: u64,
+    pub hit_ratio: Option<f64>,
+    pub server_hit_ratio: Option<f64>,
+    pub node_hit_ratio: Option<f64>,
+    pub aggregated_ratio: Option<f64>,
+    pub latency_mean_ms: Option<f64>,
+    pub latency_p50_ms: Option<f64>,
+    pub latency_p95_ms: Option<f64>,
+    pub latency_p99_ms: Option<f64>,
+    pub hops_mean: Option<f64>,
+    pub stretch: Option<f64>,
+    pub diversity: Option<f64>,
+}
+
+/// Sums over requests, so that no row needs keeping.
+#[derive(Default)]
+pub struct Tally {
+    pub requests: u64,
+    pub retransmissions: u64,
+    pub timeouts: u64,
+    pub latency: Distribution,
+    pub excess: Distribution,
+    pub lateness: Distribution,
+    cache_hits: u64,
+    aggregated: u64,
+    hops: u64,
+    origin_hops: u64,
+}
+
+pub fn ratio(part: u64, whole: u64) -> Option<f64> {
+    (whole > 0).then(|| part as f64 / whole as f64)
+}
+
+impl Tally {
+    pub fn add(&mut self, row: &RequestRow) {
+        self.requests += 1;
+        self.retransmissions += u64::from(row.attempts.saturating_sub(1));
+        self.timeouts += u64::from(row.outcome == Fate::Timeout);
+        self.lateness.add_ms(row.late_ms);
+        if let (Some(latency), Some(excess), Some(hops)) = (row.latency_ms, row.excess_ms, row.hops)
+        {
+            self.latency.add_ms(latency);
+            self.excess.add_ms(excess);
+            self.cache_hits += u64::from(row.outcome == Fate::Cache);
+            self.aggregated += u64::from(row.aggregated);
+            self.hops += u64::from(hops);
+            self.origin_hops += u64::from(row.origin_hops);
+        }
+    }
+
+    pub fn metrics(&self, nodes: &[NodeRow], distinct_cached: usize) -> Metrics {
+        let satisfied = self.latency.count();
+        let over_routers = |count: fn(&NodeRow) -> Option<u64>| -> Option<u64> {
+            nodes.iter().filter(|node| node.role == Role::Router).map(count).sum()
+        };
+        let lookups = over_routers(|it| it.hits).zip(over_routers(|it| it.misses));
+        let cached = over_routers(|it| it.cached.map(|count| count as u64));
+        Metrics {
+            satisfied_ratio: ratio(satisfied, self.requests),
+            retransmissions: self.retransmissions,
+            hit_ratio: ratio(self.cache_hits, satisfied),
+            server_hit_ratio: ratio(satisfied - self.cache_hits, satisfied),
+            node_hit_ratio: lookups.and_then(|(hits, misses)| ratio(hits, hits + misses)),
+            aggregated_ratio: ratio(self.aggregated, satisfied),
+            latency_mean_ms: self.latency.mean_ms(),
+            latency_p50_ms: self.latency.percentile_ms(50),
+            latency_p95_ms: self.latency.percentile_ms(95),
+            latency_p99_ms: self.latency.percentile_ms(99),
+            hops_mean: ratio(self.hops, satisfied),
+            stretch: ratio(self.hops, self.origin_hops),
+            diversity: cached.and_then(|cached| ratio(distinct_cached as u64, cached)),
+        }
+    }
+}

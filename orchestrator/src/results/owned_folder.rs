@@ -1,0 +1,79 @@
+//! A folder whose new files belong to the user behind `sudo`.
+//!
+//! Root may be writing where that user can, so files are made through the open folder, never by
+//! path, and never through a link or over something that is there.
+
+use std::fs::File;
+use std::io::Write;
+use std::os::fd::OwnedFd;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use nix::errno::Errno;
+use nix::fcntl::{OFlag, open, openat, renameat};
+use nix::sys::stat::{Mode, mkdirat};
+use nix::unistd::{UnlinkatFlags, unlinkat};
+
+use crate::invoker::Invoker;
+
+const AS_FOLDER: OFlag = OFlag::O_DIRECTORY.union(OFlag::O_CLOEXEC);
+
+pub struct OwnedFolder {
+    pub path: PathBuf,
+    pub owner: Option<Invoker>,
+    pub(super) descriptor: OwnedFd,
+}
+
+impl OwnedFolder {
+    pub fn open(path: &Path, owner: Option<Invoker>) -> Result<Self> {
+        let here = if path == Path::new("") { Path::new(".") } else { path };
+        let opened = open(here, AS_FOLDER, Mode::empty()).map_err(std::io::Error::from);
+        let descriptor = opened.with_context(|| format!("cannot open {}", here.display()))?;
+        Ok(Self { path: path.to_owned(), owner, descriptor })
+    }
+
+    /// Makes a subfolder if it is missing. Also returns whether it was.
+    pub fn subfolder(&self, name: impl AsRef<Path>) -> Result<(Self, bool)> {
+        let name = name.as_ref();
+        let is_new = match mkdirat(&self.descriptor, name, Mode::from_bits_truncate(0o777)) {
+            Err(Errno::EEXIST) => false,
+            other => self.explain(name, other).map(|()| true)?,
+        };
+        let opened = openat(&self.descriptor, name, AS_FOLDER | OFlag::O_NOFOLLOW, Mode::empty());
+        let descriptor = self.explain(name, opened)?;
+        self.owner.filter(|_| is_new).inspect(|owner| owner.hand_over(&descriptor));
+        Ok((Self { path: self.path.join(name), owner: self.owner, descriptor }, is_new))
+    }
+
+    pub fn create(&self, name: &str) -> Result<File> {
+        let flags = OFlag::O_WRONLY | OFlag::O_CREAT | OFlag::O_EXCL | OFlag::O_CLOEXEC;
+        let opened = openat(&self.descriptor, name, flags, Mode::from_bits_truncate(0o666));
+        let descriptor = self.explain(Path::new(name), opened)?;
+        self.owner.inspect(|owner| owner.hand_over(&descriptor));
+        Ok(descriptor.into())
+    }
+
+    /// Writes a file whole or not at all, in place of any older one.
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+        let partial = format!(".{name}.partial");
+        self.remove(&partial);
+        let written = self.create(&partial)?.write_all(bytes.as_ref()).and_then(|()| {
+            Ok(renameat(&self.descriptor, partial.as_str(), &self.descriptor, name)?)
+        });
+        self.explain(Path::new(name), written).inspect_err(|_| self.remove(&partial))
+    }
+
+    pub fn remove(&self, name: &str) {
+        let _ = unlinkat(&self.descriptor, name, UnlinkatFlags::NoRemoveDir);
+    }
+
+    pub fn explain<T>(
+        &self,
+        name: &Path,
+        result: Result<T, impl Into<std::io::Error>>,
+    ) -> Result<T> {
+        result
+            .map_err(Into::into)
+            .with_context(|| format!("cannot write {}", self.path.join(name).display()))
+    }
+}

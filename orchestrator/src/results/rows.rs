@@ -1,0 +1,139 @@
+//! The rows of the CSV files. Field names are column names, and are promised to users.
+
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::error::{BadInput, Checked};
+
+/// A user's text in a cell. One that a spreadsheet would run as a formula gets a `'` before it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Text(pub String);
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct RequestRow {
+    pub id: u64,
+    pub consumer: Text,
+    pub router: Text,
+    pub object: u64,
+    pub chunk: u64,
+    pub origin: Text,
+    pub origin_hops: u32,
+    pub sent_ms: f64,
+    pub latency_ms: Option<f64>,
+    pub excess_ms: Option<f64>,
+    pub served_by: Text,
+    pub hops: Option<u16>,
+    pub attempts: u8,
+    pub aggregated: bool,
+    pub outcome: Fate,
+    pub late_ms: f64,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Fate {
+    Cache,
+    Origin,
+    #[default]
+    Timeout,
+    Nack,
+}
+
+/// The counts are empty for a node that died.
+#[derive(Default, Serialize, Deserialize)]
+pub struct NodeRow {
+    pub node: Text,
+    pub role: Role,
+    pub interests: Option<u64>,
+    pub hits: Option<u64>,
+    pub misses: Option<u64>,
+    pub insertions: Option<u64>,
+    pub evictions: Option<u64>,
+    pub cached: Option<usize>,
+    pub cached_at_start: Option<usize>,
+    pub capacity: usize,
+    pub published: Option<u64>,
+    pub aggregated: Option<u64>,
+    pub refused: Option<u64>,
+    pub expired: Option<u64>,
+    pub unsolicited: Option<u64>,
+    pub log: String,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    #[default]
+    Router,
+    Origin,
+}
+
+/// The counts are empty where a dead node or a restless network leaves them unknown.
+#[derive(Default, Serialize, Deserialize)]
+pub struct LinkRow {
+    pub from: Text,
+    pub to: Text,
+    pub delay_ms: f64,
+    pub interests: Option<u64>,
+    pub data: Option<u64>,
+    pub bytes: Option<u64>,
+    pub drops: Option<u64>,
+    pub nacks: Option<u64>,
+    pub unexplained_drops: Option<u64>,
+}
+
+/// The header line of a kind of row, which a file has even when it has no rows.
+fn header<Row: Default + Serialize>() -> csv::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    csv::Writer::from_writer(&mut bytes).serialize(Row::default())?;
+    Ok(bytes.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default().to_vec())
+}
+
+/// A writer of rows, after their header.
+pub fn writer<Row: Default + Serialize, W: std::io::Write>(
+    mut out: W,
+) -> csv::Result<csv::Writer<W>> {
+    out.write_all(&header::<Row>()?)?;
+    Ok(csv::WriterBuilder::new().has_headers(false).from_writer(out))
+}
+
+pub fn to_csv<Row: Default + Serialize>(rows: &[Row]) -> csv::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut writer = writer::<Row, _>(&mut bytes)?;
+    rows.iter().try_for_each(|row| writer.serialize(row))?;
+    drop(writer);
+    Ok(bytes)
+}
+
+pub fn read_rows<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> Checked<()> {
+    let problem = |error: csv::Error| BadInput::at(path.display(), error);
+    for row in csv::Reader::from_path(path).map_err(problem)?.deserialize() {
+        take(row.map_err(problem)?);
+    }
+    Ok(())
+}
+
+impl From<&str> for Text {
+    fn from(text: &str) -> Self {
+        Self(text.to_owned())
+    }
+}
+
+impl Serialize for Text {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        if self.0.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
+            out.serialize_str(&format!("'{}", self.0))
+        } else {
+            out.serialize_str(&self.0)
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Text {
+    fn deserialize<D: Deserializer<'de>>(cell: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(cell)?;
+        Ok(text.strip_prefix('\'').map(Text::from).unwrap_or(Text(text)))
+    }
+}

@@ -1,0 +1,211 @@
+//! How far a run's timing can be trusted. `docs/timing.md` states these limits for users.
+
+use serde::{Deserialize, Serialize};
+
+use super::metrics::Tally;
+use super::traffic::Traffic;
+use crate::emulator::Backend;
+use crate::plan::Plan;
+use crate::words::counted;
+
+const MEDIAN_SHARE_OF_LATENCY: f64 = 0.02;
+/// What waking the processes of a short path costs, however short its links.
+const MEDIAN_ALLOWANCE_MS: f64 = 1.0;
+/// The mean catches a stall that is too brief for the 99th percentile.
+const MEAN_FACTOR: f64 = 2.0;
+const TAIL_LIMIT_MS: f64 = 5.0;
+const LATE_SEND_LIMIT_MS: f64 = 5.0;
+/// This many times over a limit, a run is untrusted.
+const UNTRUSTED_FACTOR: f64 = 5.0;
+/// A share of the requests. Any fewer mishaps than this only degrade a run.
+const MISHAP_LIMIT: f64 = 0.001;
+/// Converting the kernel's stamps is exact to well within this.
+const EARLY_LIMIT_MS: f64 = -0.05;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Trusted,
+    Degraded,
+    Untrusted,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Timing {
+    pub verdict: Verdict,
+    pub reasons: Vec<String>,
+    pub excess_p50_ms: Option<f64>,
+    pub excess_p99_ms: Option<f64>,
+    pub excess_mean_ms: Option<f64>,
+    pub late_send_p99_ms: Option<f64>,
+    pub unexplained_drops: Option<u64>,
+    /// What `excess_ms` is measured against.
+    pub method: String,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Trusted => "trusted",
+            Self::Degraded => "degraded",
+            Self::Untrusted => "untrusted",
+        }
+    }
+}
+
+impl Timing {
+    pub fn judge(tally: &Tally, traffic: &Traffic, plan: &Plan, backend: Backend) -> Self {
+        // Otherwise a request may well time out on a perfect machine.
+        let all_should_arrive = traffic.configured_drops == Some(0)
+            && plan.timeout > plan.longest_round_trip
+            && plan.shapes().all(|shape| shape.rate.is_none());
+        let mut timing = Self::weigh(tally, traffic.unexplained_drops, all_should_arrive);
+        timing.method += match (plan.shapes().all(|shape| shape.is_steady()), backend) {
+            (true, _) => "",
+            (false, Backend::Relay) => "; with rate or jitter, the relay's schedule for each frame",
+            (false, Backend::Netem) => {
+                "; with rate or jitter, each frame's real time in netem, whose lateness is not seen"
+            }
+        };
+        timing
+    }
+
+    fn weigh(tally: &Tally, unexplained_drops: Option<u64>, all_should_arrive: bool) -> Self {
+        let mut timing = Self {
+            verdict: Verdict::Trusted,
+            reasons: Vec::new(),
+            excess_p50_ms: tally.excess.percentile_ms(50),
+            excess_p99_ms: tally.excess.percentile_ms(99),
+            excess_mean_ms: tally.excess.mean_ms(),
+            late_send_p99_ms: tally.lateness.percentile_ms(99),
+            unexplained_drops,
+            method: "the configured delays".into(),
+        };
+        let mean_latency = tally.latency.mean_ms().unwrap_or(0.0);
+        let median_limit = (mean_latency * MEDIAN_SHARE_OF_LATENCY).max(MEDIAN_ALLOWANCE_MS);
+        timing.limit("the median excess", timing.excess_p50_ms, median_limit);
+        timing.limit("the 99th percentile of excess", timing.excess_p99_ms, TAIL_LIMIT_MS);
+        timing.limit("the mean excess", timing.excess_mean_ms, median_limit * MEAN_FACTOR);
+        timing.limit(
+            "the 99th percentile of late sends",
+            timing.late_send_p99_ms,
+            LATE_SEND_LIMIT_MS,
+        );
+        match unexplained_drops {
+            Some(drops) => {
+                timing.mishaps(drops, tally, "packet", "got lost, not by any link's setting")
+            }
+            None => timing.object(Verdict::Degraded, "lost packets could not be counted".into()),
+        }
+        if all_should_arrive {
+            let expiries = tally.retransmissions + tally.timeouts;
+            timing.mishaps(expiries, tally, "attempt", "failed, which the links do not explain");
+        }
+        match tally.excess.percentile_ms(0) {
+            None => {
+                timing.object(Verdict::Degraded, "no answer came to measure the error on".into())
+            }
+            Some(least) if least < EARLY_LIMIT_MS => timing.object(
+                Verdict::Untrusted,
+                format!("an answer came {:.2} ms early; was the system clock set?", -least),
+            ),
+            Some(_) => {}
+        }
+        timing
+    }
+
+    fn object(&mut self, verdict: Verdict, reason: String) {
+        self.verdict = self.verdict.max(verdict);
+        self.reasons.push(reason);
+    }
+
+    fn limit(&mut self, what: &str, value_ms: Option<f64>, limit_ms: f64) {
+        if let Some(value) = value_ms.filter(|&value| value > limit_ms) {
+            let is_far_over = value > limit_ms * UNTRUSTED_FACTOR;
+            let verdict = if is_far_over { Verdict::Untrusted } else { Verdict::Degraded };
+            self.object(
+                verdict,
+                format!("{what} is {value:.2} ms, over the limit of {limit_ms:.2} ms"),
+            );
+        }
+    }
+
+    fn mishaps(&mut self, count: u64, tally: &Tally, noun: &str, what: &str) {
+        if count > 0 {
+            let are_many = count as f64 > tally.requests as f64 * MISHAP_LIMIT;
+            let verdict = if are_many { Verdict::Untrusted } else { Verdict::Degraded };
+            self.object(verdict, format!("{} {what}", counted(count, noun)));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Verdict::*;
+    use super::*;
+    use crate::results::RequestRow;
+
+    /// 2,000 requests, of which the first `odd` are changed by `edit`.
+    fn tally(latency: f64, excess: f64, odd: usize, edit: fn(&mut RequestRow)) -> Tally {
+        let mut tally = Tally::default();
+        for index in 0..2000 {
+            let (latency_ms, excess_ms) = (Some(latency), Some(excess));
+            let mut row = RequestRow {
+                latency_ms,
+                excess_ms,
+                hops: Some(1),
+                attempts: 1,
+                ..Default::default()
+            };
+            row.outcome = crate::results::Fate::Origin;
+            if index < odd {
+                edit(&mut row);
+            }
+            tally.add(&row);
+        }
+        tally
+    }
+
+    fn verdict(tally: &Tally) -> Verdict {
+        let timing = Timing::weigh(tally, Some(0), true);
+        assert_eq!(timing.reasons.is_empty(), timing.verdict == Trusted);
+        timing.verdict
+    }
+
+    #[test]
+    fn the_median_is_held_to_the_latency_with_an_allowance_for_short_links() {
+        for (latency, excess, expected) in [
+            (100.0, 1.9, Trusted),
+            (100.0, 2.1, Degraded),
+            (100.0, 10.1, Untrusted),
+            (4.0, 0.9, Trusted),
+            (4.0, 1.1, Degraded),
+        ] {
+            assert_eq!(verdict(&tally(latency, excess, 0, |_| {})), expected, "{latency} {excess}");
+        }
+    }
+
+    #[test]
+    fn a_minority_of_bad_requests_counts() {
+        let with = |odd, edit| verdict(&tally(100.0, 0.5, odd, edit));
+        assert_eq!(with(20, |row| row.excess_ms = Some(6.0)), Trusted);
+        assert_eq!(with(21, |row| row.excess_ms = Some(6.0)), Degraded);
+        assert_eq!(with(21, |row| row.excess_ms = Some(26.0)), Untrusted);
+        assert_eq!(with(15, |row| row.excess_ms = Some(900.0)), Degraded);
+        assert_eq!(with(21, |row| row.late_ms = 6.0), Degraded);
+        assert_eq!(with(1, |row| row.excess_ms = Some(-1.0)), Untrusted);
+        assert_eq!(with(2, |row| row.attempts = 2), Degraded);
+        assert_eq!(with(3, |row| row.attempts = 2), Untrusted);
+    }
+
+    #[test]
+    fn drops_count_unless_a_link_caused_them() {
+        let retried = tally(100.0, 0.5, 500, |row| row.attempts = 2);
+        for (drops, expected) in
+            [(Some(0), Trusted), (Some(2), Degraded), (Some(3), Untrusted), (None, Degraded)]
+        {
+            assert_eq!(Timing::weigh(&retried, drops, false).verdict, expected);
+        }
+        assert_eq!(verdict(&Tally::default()), Degraded);
+    }
+}

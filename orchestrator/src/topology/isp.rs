@@ -1,0 +1,99 @@
+//! A synthetic map with the shape of a measured continental ISP.
+//!
+//! Routers sit in cities, a few of them across an ocean. A link prefers a near and well-connected
+//! router, and takes the whole milliseconds that its length implies. The constants aim at the
+//! degrees and delays of Rocketfuel's Tiscali; no router or link of that map is used.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use emu_forwarder::internal::Draw;
+
+const LEAF_SHARE: f64 = 0.26;
+const ROUTERS_PER_CITY: usize = 4;
+/// Every tenth city is overseas.
+const OVERSEAS_EVERY: usize = 10;
+/// Distances are in milliseconds, one way.
+const CONTINENT_WIDTH: f64 = 9.0;
+const OCEAN_WIDTH: f64 = 33.0;
+/// A router at this distance is half as attractive as one in the same city.
+const HALF_PULL_DISTANCE: f64 = 2.0;
+const DEGREE_EXPONENT: f64 = 1.0;
+
+struct Builder {
+    places: Vec<[f64; 2]>,
+    neighbours: Vec<BTreeSet<usize>>,
+    links: Vec<([usize; 2], Duration)>,
+    draw: Draw,
+}
+
+/// `links` must lie between a tree's count and a full mesh's.
+pub fn links(routers: usize, links: usize, seed: u64) -> Vec<([usize; 2], Duration)> {
+    let draw = Draw::seeded(seed).about("isp");
+    let room = |core: usize| core * (core - 1) / 2 + routers - core;
+    let wanted_core = routers - (routers as f64 * LEAF_SHARE).round() as usize;
+    let core = (wanted_core..routers).find(|&core| room(core) >= links).unwrap_or(routers);
+    let mut map = Builder {
+        places: (0..routers).map(|router| place(router, routers, draw)).collect(),
+        neighbours: vec![BTreeSet::new(); routers],
+        links: Vec::new(),
+        draw: draw.about("link"),
+    };
+    // A spanning tree of the core, with the leaves on it.
+    for router in 1..routers {
+        map.link_from(router, router.min(core));
+    }
+    // Core routers get a second way out before any gets more.
+    for router in 0..core {
+        if map.neighbours[router].len() == 1 && map.links.len() < links {
+            map.link_from(router, core);
+        }
+    }
+    for turn in 0.. {
+        if map.links.len() == links {
+            break;
+        }
+        let [end, _] = map.links[draw.about("busy").with(turn).below(map.links.len())].0;
+        let any = draw.about("any").with(turn).below(core);
+        map.link_from(if end < core && turn % 2 == 0 { end } else { any }, core);
+    }
+    map.links
+}
+
+fn place(router: usize, routers: usize, draw: Draw) -> [f64; 2] {
+    let city = draw.about("city").with(router as u64).below(routers.div_ceil(ROUTERS_PER_CITY));
+    let [x, y] = ["x", "y"].map(|axis| draw.about(axis).with(city as u64).unit() * CONTINENT_WIDTH);
+    let is_overseas = (city + 1) % OVERSEAS_EVERY == 0;
+    [if is_overseas { x - OCEAN_WIDTH } else { x }, y]
+}
+
+impl Builder {
+    fn distance(&self, a: usize, b: usize) -> f64 {
+        let ([ax, ay], [bx, by]) = (self.places[a], self.places[b]);
+        ((ax - bx).powi(2) + (ay - by).powi(2)).sqrt()
+    }
+
+    /// Links `router` to one of the routers below `limit`, unless it has them all already.
+    fn link_from(&mut self, router: usize, limit: usize) {
+        let pull = |other: usize| {
+            let degree = self.neighbours[other].len().max(1) as f64;
+            degree.powf(DEGREE_EXPONENT) / (1.0 + self.distance(router, other) / HALF_PULL_DISTANCE)
+        };
+        let is_free = |other: &usize| *other != router && !self.neighbours[router].contains(other);
+        let pulls: Vec<(usize, f64)> =
+            (0..limit).filter(is_free).map(|it| (it, pull(it))).collect();
+        let total: f64 = pulls.iter().map(|(_, pull)| pull).sum();
+        let mut rest = self.draw.with(self.links.len() as u64).unit() * total;
+        let chosen = pulls.iter().find(|(_, pull)| {
+            rest -= pull;
+            rest < 0.0
+        });
+        let Some(&(other, _)) = chosen.or(pulls.last()) else {
+            return;
+        };
+        let millis = self.distance(router, other).round().max(1.0);
+        self.neighbours[router].insert(other);
+        self.neighbours[other].insert(router);
+        self.links.push(([other, router], Duration::from_millis(millis as u64)));
+    }
+}

@@ -1,0 +1,50 @@
+//! What one direction of a link does to packets.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::units::BitRate;
+
+pub const MAX_DELAY: Duration = Duration::from_secs(10);
+
+/// A packet is lost or not, then delayed, then waits its turn at the rate.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shape {
+    pub delay: Duration,
+    /// The delay is uniform within this much on either side. Never more than `delay`.
+    pub jitter: Duration,
+    /// From 0 to 1.
+    pub loss: f64,
+    pub rate: Option<BitRate>,
+    /// Packets that may wait for the rate, besides the one being sent.
+    pub queue: u32,
+    /// The cost under `routing: weight`.
+    pub weight: Option<f64>,
+}
+
+impl Default for Shape {
+    fn default() -> Self {
+        Self {
+            delay: Duration::from_millis(1),
+            jitter: Duration::ZERO,
+            loss: 0.0,
+            rate: None,
+            queue: 1000,
+            weight: None,
+        }
+    }
+}
+
+impl Shape {
+    /// Whether every packet takes exactly `delay`.
+    pub fn is_steady(&self) -> bool {
+        self.jitter.is_zero() && self.rate.is_none()
+    }
+
+    /// The longest that a frame takes when it finds the queue empty.
+    pub fn slowest_crossing(&self, frame_bytes: usize) -> Duration {
+        let sending = self.rate.map_or(Duration::ZERO, |rate| rate.time_to_send(frame_bytes));
+        self.delay + self.jitter + sending
+    }
+}

@@ -1,0 +1,33 @@
+//! Pieces of messages.
+
+/// `1 link`, `2 links`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    match count.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        count => format!("{count} {noun}s"),
+    }
+}
+
+/// The candidate that `typed` was most likely meant to be, if any is close.
+pub fn nearest<'a>(typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed: String = typed.to_lowercase().chars().take(200).collect();
+    let likeness = |it: &str| strsim::normalized_damerau_levenshtein(&typed, &it.to_lowercase());
+    let scored = candidates.into_iter().map(|it| (likeness(it), it));
+    let best = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
+    (best.0 >= 0.5).then_some(best.1)
+}
+
+/// The fix for a word that is not among `valid`: the nearest one, or else all of them.
+pub fn suggestion(typed: &str, valid: &[&str]) -> String {
+    match nearest(typed, valid.iter().copied()) {
+        Some(near) => format!("did you mean \"{near}\"?"),
+        None => format!("use one of: {}", valid.join(", ")),
+    }
+}
+
+/// A file name made from a user's text: never a path, a hidden file or an option.
+pub fn file_stem(text: &str) -> String {
+    let safe = |it: char| if it.is_alphanumeric() || "-_+,.".contains(it) { it } else { '_' };
+    let stem: String = text.trim_start_matches(['.', '-']).chars().map(safe).take(48).collect();
+    if stem.is_empty() { "_".to_owned() } else { stem }
+}
