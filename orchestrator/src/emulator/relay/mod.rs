@@ -2,23 +2,21 @@
 
 mod ring;
 mod schedule;
+mod sleeper;
 
-use std::os::fd::AsFd;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use emu_forwarder::internal::{Control, FRAME_HEADER_BYTES, clock, postpone_departure};
-use nix::errno::Errno;
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use serde::{Deserialize, Serialize};
 
 use super::addresses::Port;
-use super::alarm::Alarm;
 use super::hurry;
 use crate::plan::Plan;
 use crate::topology::Shape;
 use ring::{OFFLOAD_HEADER_BYTES, PacketSocket};
 use schedule::Schedule;
+use sleeper::{Sleeper, Woken};
 
 const NICENESS: i32 = -10;
 /// Receiving and sending take turns of this many frames.
@@ -56,17 +54,11 @@ pub fn run() -> Result<()> {
     };
     let mut socket = PacketSocket::open().context("the relay cannot open its packet socket")?;
     let mut schedule = Schedule::new(seed, directions.iter().map(|it| it.shape));
-    let mut alarm = Alarm::new()?;
+    let shortest_hold = directions.iter().map(|it| it.shape.delay - it.shape.jitter).min();
+    let mut sleeper = Sleeper::new(shortest_hold.unwrap_or_default())?;
     hurry(NICENESS);
     loop {
-        alarm.set(schedule.next_deadline())?;
-        let mut sources = [control.as_fd(), socket.as_fd(), alarm.as_fd()]
-            .map(|source| PollFd::new(source, PollFlags::POLLIN));
-        match poll(&mut sources, PollTimeout::NONE) {
-            Ok(_) | Err(Errno::EINTR) => {}
-            Err(error) => return Err(error.into()),
-        }
-        if sources[0].any() == Some(true) {
+        if sleeper.wait(schedule.next_deadline(), &socket, &control)? == Woken::ByCommand {
             match control.receive()? {
                 Some(()) => control.send(&schedule.drops())?,
                 None => return Ok(()),
