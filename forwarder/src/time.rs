@@ -1,6 +1,6 @@
 //! Instants that mean the same in every process of a lab.
 
-use std::ops::Add;
+use std::ops::{Add, Sub};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -27,5 +27,13 @@ impl Add<Duration> for Time {
     fn add(self, span: Duration) -> Time {
         let nanos = u64::try_from(span.as_nanos()).unwrap_or(u64::MAX);
         Time(self.0.saturating_add(nanos))
+    }
+}
+
+impl Sub<Duration> for Time {
+    type Output = Time;
+
+    fn sub(self, span: Duration) -> Time {
+        Time(0) + self.since(Time(0)).saturating_sub(span)
     }
 }

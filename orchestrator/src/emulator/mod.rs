@@ -13,6 +13,7 @@ mod netem;
 mod netlink;
 mod network;
 mod player;
+mod priority;
 mod protocol;
 pub mod relay;
 mod session;
@@ -37,9 +38,4 @@ fn helper(role: &str) -> Result<Command> {
     let mut command = Command::new(env::current_exe().context("cannot find the emu program")?);
     command.arg(role).stdout(Stdio::null());
     Ok(command)
-}
-
-/// Lets the calling thread go before the forwarders. Only real root may; others do without.
-fn hurry(niceness: i32) {
-    let _ = rustix::process::setpriority_process(None, niceness);
 }

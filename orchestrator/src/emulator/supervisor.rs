@@ -13,11 +13,10 @@ use nix::unistd::setsid;
 
 use super::launcher::PRIVILEGE_FIX;
 use super::setup::Running;
-use super::{Event, Order, PhaseReport, hurry};
+use super::{Event, Order, PhaseReport, priority};
 use crate::plan::Plan;
 use crate::workload::Consumers;
 
-const NICENESS: i32 = -5;
 /// How often records go to `emu`, and the processes are checked.
 const TICK: Duration = Duration::from_millis(100);
 /// Lets the processes that were just spoken to fall asleep before the first request.
@@ -60,11 +59,13 @@ pub fn run() -> Result<()> {
 }
 
 fn supervise(order: &Order, events: &Sender<Event>) -> Result<()> {
+    priority::raise_own_session();
+    priority::raise(priority::FORWARDERS);
     let running = Running::start(order)?;
     let drops_before = vec![0; order.plan.shapes().count()];
     let mut lab =
         Supervisor { plan: &order.plan, running, events, drops_before, has_failed: false };
-    hurry(NICENESS);
+    priority::raise(priority::CONSUMERS);
     lab.report(Event::Ready(lab.running.backend()));
     // A stopped run goes through both too, so that every log has the same lines.
     [Phase::Warmup, Phase::Measure].into_iter().try_for_each(|phase| lab.run_phase(phase))

@@ -11,14 +11,13 @@ use emu_forwarder::internal::{Control, FRAME_HEADER_BYTES, clock, postpone_depar
 use serde::{Deserialize, Serialize};
 
 use super::addresses::Port;
-use super::hurry;
+use super::priority;
 use crate::plan::Plan;
 use crate::topology::Shape;
 use ring::{OFFLOAD_HEADER_BYTES, PacketSocket};
 use schedule::Schedule;
 use sleeper::{Sleeper, Woken};
 
-const NICENESS: i32 = -10;
 /// Receiving and sending take turns of this many frames.
 const TURN: usize = 256;
 
@@ -56,7 +55,7 @@ pub fn run() -> Result<()> {
     let mut schedule = Schedule::new(seed, directions.iter().map(|it| it.shape));
     let shortest_hold = directions.iter().map(|it| it.shape.delay - it.shape.jitter).min();
     let mut sleeper = Sleeper::new(shortest_hold.unwrap_or_default())?;
-    hurry(NICENESS);
+    priority::raise(priority::RELAY);
     loop {
         if sleeper.wait(schedule.next_deadline(), &socket, &control)? == Woken::ByCommand {
             match control.receive()? {

@@ -19,6 +19,12 @@ const LONGEST_DEAF_SLEEP: Duration = Duration::from_millis(1);
 /// However busy it is, the relay looks for a command this often.
 const COMMAND_INTERVAL: Duration = Duration::from_millis(20);
 
+const LONGEST_LEAD: Duration = Duration::from_micros(100);
+const LEAD_STEP: Duration = Duration::from_nanos(100);
+/// Spinning gets one part in this many of a core. More would starve a busy lab's forwarders.
+const SPIN_PRICE: u32 = 5;
+const SPIN_BURST: Duration = Duration::from_micros(500);
+
 #[derive(PartialEq)]
 pub enum Woken {
     ByCommand,
@@ -29,13 +35,23 @@ pub struct Sleeper {
     alarm: Alarm,
     deaf_sleep: Duration,
     last_listened: Time,
+    /// How long before a deadline to wake.
+    lead: Duration,
+    /// When the spinning so far will have been earned.
+    spin_paid_at: Time,
 }
 
 impl Sleeper {
     pub fn new(shortest_hold: Duration) -> nix::Result<Self> {
         set_timerslack(1)?;
         let deaf_sleep = shortest_hold.min(LONGEST_DEAF_SLEEP);
-        Ok(Self { alarm: Alarm::new()?, deaf_sleep, last_listened: Time(0) })
+        Ok(Self {
+            alarm: Alarm::new()?,
+            deaf_sleep,
+            last_listened: Time(0),
+            lead: LONGEST_LEAD / 2,
+            spin_paid_at: Time(0),
+        })
     }
 
     pub fn wait(
@@ -50,15 +66,13 @@ impl Sleeper {
         {
             if deadline > now {
                 self.alarm.set(None)?;
-                let instant = deadline.since(Time(0)).into();
-                let flags = ClockNanosleepFlags::TIMER_ABSTIME;
-                // An interrupted sleep only brings the next look at the clock forward.
-                let _ = clock_nanosleep(ClockId::CLOCK_MONOTONIC, flags, &instant);
+                self.sleep_until(now, deadline);
             }
             return Ok(Woken::ForFrames);
         }
         self.last_listened = now;
-        self.alarm.set(deadline)?;
+        // The last stretch is left to the next call, which sleeps more exactly.
+        self.alarm.set(deadline.map(|it| it - self.deaf_sleep.min(2 * self.lead)))?;
         let mut sources = [commands.as_fd(), frames.as_fd(), self.alarm.as_fd()]
             .map(|source| PollFd::new(source, PollFlags::POLLIN));
         match poll(&mut sources, PollTimeout::NONE) {
@@ -67,4 +81,31 @@ impl Sleeper {
             Err(error) => Err(error),
         }
     }
+
+    /// Wakes early by the time that waking usually takes, and spins for what is left.
+    fn sleep_until(&mut self, now: Time, deadline: Time) {
+        if now < self.spin_paid_at - SPIN_BURST * SPIN_PRICE {
+            return sleep(deadline);
+        }
+        let early = deadline - self.lead;
+        if early > now {
+            sleep(early);
+            // Three steps up for one down settle where three wake-ups in four are in time.
+            self.lead = match clock::now() > deadline {
+                true => (self.lead + 3 * LEAD_STEP).min(LONGEST_LEAD),
+                false => self.lead.saturating_sub(LEAD_STEP),
+            };
+        }
+        let start = clock::now();
+        while clock::now() < deadline {
+            std::hint::spin_loop();
+        }
+        self.spin_paid_at = self.spin_paid_at.max(start) + deadline.since(start) * SPIN_PRICE;
+    }
+}
+
+/// An interrupted sleep only brings the next look at the clock forward.
+fn sleep(until: Time) {
+    let instant = until.since(Time(0)).into();
+    let _ = clock_nanosleep(ClockId::CLOCK_MONOTONIC, ClockNanosleepFlags::TIMER_ABSTIME, &instant);
 }
