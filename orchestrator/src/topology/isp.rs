@@ -14,11 +14,12 @@ const ROUTERS_PER_CITY: usize = 4;
 /// Every tenth city is overseas.
 const OVERSEAS_EVERY: usize = 10;
 /// Distances are in milliseconds, one way.
-const CONTINENT_WIDTH: f64 = 9.0;
-const OCEAN_WIDTH: f64 = 33.0;
-/// A router at this distance is half as attractive as one in the same city.
-const HALF_PULL_DISTANCE: f64 = 2.0;
-const DEGREE_EXPONENT: f64 = 1.0;
+const CONTINENT_WIDTH: f64 = 7.5;
+const OCEAN_WIDTH: f64 = 38.0;
+/// A router's pull is degree^DEGREE_EXPONENT / (1 + distance / REACH)^DISTANCE_EXPONENT.
+const REACH: f64 = 3.0;
+const DEGREE_EXPONENT: f64 = 0.75;
+const DISTANCE_EXPONENT: f64 = 1.5;
 
 struct Builder {
     places: Vec<[f64; 2]>,
@@ -77,7 +78,8 @@ impl Builder {
     fn link_from(&mut self, router: usize, limit: usize) {
         let pull = |other: usize| {
             let degree = self.neighbours[other].len().max(1) as f64;
-            degree.powf(DEGREE_EXPONENT) / (1.0 + self.distance(router, other) / HALF_PULL_DISTANCE)
+            let remoteness = 1.0 + self.distance(router, other) / REACH;
+            degree.powf(DEGREE_EXPONENT) / remoteness.powf(DISTANCE_EXPONENT)
         };
         let is_free = |other: &usize| *other != router && !self.neighbours[router].contains(other);
         let pulls: Vec<(usize, f64)> =

@@ -8,7 +8,7 @@ use super::{Value, Yaml};
 use crate::error::{BadInput, Checked};
 use crate::topology::check_name;
 use crate::units;
-use crate::words::suggestion;
+use crate::words::{nearest, suggestion};
 
 /// A value, and the keys that lead to it.
 #[derive(Clone)]
@@ -149,12 +149,13 @@ impl<'a> Field<'a> {
 }
 
 fn unknown_key(typed: &str, value: &Yaml, keys: &[&str]) -> String {
-    if value.text() != Some("") || crate::words::nearest(typed, keys.iter().copied()).is_some() {
-        format!("is not a key; {}", suggestion(typed, keys))
-    } else if typed.contains(':') {
+    let has_no_value = value.text() == Some("");
+    if typed.contains(':') {
         "is not a key; put a space after the colon".into()
-    } else {
+    } else if has_no_value && nearest(typed, keys.iter().copied()).is_none() {
         "is not a key; if it is the rest of a value with a comma, put that value in quotes".into()
+    } else {
+        format!("is not a key; {}", suggestion(typed, keys))
     }
 }
 

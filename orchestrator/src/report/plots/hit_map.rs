@@ -22,7 +22,8 @@ const MARGIN: f64 = 34.0;
 const KEY_WIDTH: f64 = 240.0;
 /// A map of up to this many nodes shows every name.
 const SMALL_MAP: usize = 16;
-const RANKED: usize = 8;
+/// Mark the routers with the most hits. Digits would be taken for counts, or for names.
+const MARKS: [&str; 8] = ["A", "B", "C", "D", "E", "F", "G", "H"];
 
 pub struct HitMap {
     /// Positions in `Run::nodes`.
@@ -113,9 +114,9 @@ impl Plot for HitMap {
                     &canvas.font(13.0, INK),
                 )?;
             }
-            if rank < RANKED && share > 0.0 {
+            if let Some(mark) = MARKS.get(rank).filter(|_| share > 0.0) {
                 let font = canvas.font(13.0, if share > 0.45 { WHITE } else { INK });
-                canvas.text(&(rank + 1).to_string(), (x, y), HPos::Center, &font)?;
+                canvas.text(mark, (x, y), HPos::Center, &font)?;
             }
         }
         draw_key(canvas, width - KEY_WIDTH + 10.0, most_hits, &ranking)
@@ -140,10 +141,10 @@ fn draw_key<B: Backend>(
     canvas.text(&most_hits.to_string(), (right, 70.0), HPos::Right, &font)?;
     let busiest =
         ranking.iter().filter_map(|(node, _)| Some((node, node.hits.filter(|&it| it > 0)?)));
-    for (rank, (node, hits)) in (1..).zip(busiest.take(RANKED)) {
+    for (rank, (mark, (node, hits))) in (1..).zip(MARKS.iter().zip(busiest)) {
         let y = 84.0 + 20.0 * f64::from(rank);
         canvas.text(
-            &format!("{rank}. {}", shortened(&node.node.0, 24)),
+            &format!("{mark}  {}", shortened(&node.node.0, 24)),
             (left, y),
             HPos::Left,
             &font,

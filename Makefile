@@ -1,0 +1,42 @@
+LAB ?= tiscali.yaml
+ARGS ?=
+PREFIX ?= /usr/local
+
+export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
+BIN := $(or $(CARGO_TARGET_DIR),target)/release
+SUDO := $(if $(filter 0,$(shell id -u)),,$(shell command -v sudo))
+# Through env, since an older make looks commands up in the PATH that it started with.
+CARGO := env cargo
+INSTALLED := $(DESTDIR)$(PREFIX)/bin
+
+.PHONY: run build test lint bench docs install
+
+run: build
+	$(SUDO) "$(BIN)/emu" up "$(LAB)" $(if $(EMU_MAPS),--maps "$(EMU_MAPS)") $(ARGS)
+
+build:
+	scripts/setup build
+	$(CARGO) build --release --locked
+
+test:
+	scripts/setup test
+	scripts/cargo-with-namespaces test --release --locked
+	scripts/test-netem
+
+lint:
+	scripts/setup lint
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+	shellcheck scripts/* .ci/run
+
+# As root, which is how users run it: only root may raise the lab's priority.
+bench: build
+	EMU_TEST_SUDO=$(SUDO) $(if $(EMU_MAPS),EMU_MAPS="$$(realpath "$(EMU_MAPS)")") \
+		scripts/cargo-with-namespaces bench --locked --bench tiscali
+
+docs: build
+	"$(BIN)/emu" policies --markdown > docs/policies.md
+
+install: build
+	mkdir -p "$(INSTALLED)" 2> /dev/null && test -w "$(INSTALLED)" || as_root=$(SUDO); \
+		$$as_root install -D -t "$(INSTALLED)" "$(BIN)/emu" "$(BIN)/emu-forwarder"

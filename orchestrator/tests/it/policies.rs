@@ -1,0 +1,31 @@
+//! `emu policies`, and the page that is made from it.
+
+use crate::harness::{LINE, Sandbox};
+
+#[test]
+fn the_list_has_each_kind_with_parameters_and_sources() {
+    let sandbox = Sandbox::new(LINE);
+    let list = sandbox.emu(&["policies", "--json"]).json();
+    let list = list.as_array().unwrap();
+    let names = |kind: &str| {
+        let of_kind = list.iter().filter(|it| it["kind"] == kind);
+        of_kind.map(|it| it["name"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(names("placement"), "none lce lcd fixed edge probcache cl4m");
+    assert_eq!(names("replacement"), "lru fifo random lfu");
+    assert_eq!(names("forwarding"), "shortest-path");
+    assert_eq!(
+        list.iter().find(|it| it["name"] == "fixed").unwrap()["parameters"][0]["default"],
+        0.3
+    );
+    let text = sandbox.emu(&["policies"]).succeeded().stdout;
+    for policy in list {
+        assert!(text.contains(policy["name"].as_str().unwrap()) && policy["source"] != "");
+    }
+}
+
+#[test]
+fn the_reference_page_is_current() {
+    let made = Sandbox::new("").emu(&["policies", "--markdown"]).succeeded().stdout;
+    assert!(made == include_str!("../../../docs/policies.md"), "run `make docs`");
+}

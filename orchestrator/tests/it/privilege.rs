@@ -1,0 +1,95 @@
+//! Under `sudo`, without root, and without what a lab needs.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::Path;
+
+use nix::unistd::geteuid;
+
+use crate::harness::{EMU, LINE, Ran, Sandbox};
+use crate::prerequisites::{need, tool};
+
+const NOBODY: u32 = 65534;
+const AS_NOBODY: &str = "setpriv --reuid 65534 --regid 65534 --clear-groups";
+
+/// A sandbox that the user `nobody` can write to, with copies of both programs.
+fn open_to_nobody() -> Option<Sandbox> {
+    let sandbox = Sandbox::privileged(LINE)?;
+    tool("setpriv")?;
+    need("privilege", geteuid().is_root(), "root").then_some(())?;
+    fs::set_permissions(sandbox.path(""), Permissions::from_mode(0o777)).unwrap();
+    // By another process: a file open for writing here could leak into a fork, and be busy.
+    Ran::of(sandbox.command("cp").args([EMU, env!("CARGO_BIN_EXE_emu-forwarder"), "."]))
+        .succeeded();
+    Some(sandbox)
+}
+
+fn shell(sandbox: &Sandbox, wrapper: &[&str], script: &str) -> Ran {
+    Ran::of(sandbox.command("env").args(wrapper).args(["sh", "-ec", script, EMU]))
+}
+
+fn assert_all_owned_by_nobody(path: &Path) {
+    let metadata = fs::symlink_metadata(path).unwrap();
+    assert_eq!((metadata.uid(), metadata.gid()), (NOBODY, NOBODY), "{}", path.display());
+    for entry in fs::read_dir(path).into_iter().flatten() {
+        assert_all_owned_by_nobody(&entry.unwrap().path());
+    }
+}
+
+#[test]
+fn under_real_sudo_the_results_belong_to_the_user() {
+    let (Some(sandbox), Some(_)) = (open_to_nobody(), tool("sudo")) else { return };
+    sandbox.write("sudoers", "Defaults !fqdn\nnobody ALL=(root) NOPASSWD: ALL\n");
+    fs::set_permissions(sandbox.path("sudoers"), Permissions::from_mode(0o440)).unwrap();
+    // The rule exists only in a mount namespace of this test.
+    let script = format!("mount --bind sudoers /etc/sudoers; {AS_NOBODY} sudo ./emu up lab.yaml");
+    assert!(
+        shell(&sandbox, &["unshare", "-mn"], &script).succeeded().stdout.contains("100 of 100")
+    );
+    assert_all_owned_by_nobody(&sandbox.path("results"));
+}
+
+#[test]
+fn a_lab_runs_with_no_root() {
+    let Some(sandbox) = open_to_nobody() else { return };
+    let is_allowed =
+        shell(&sandbox, &[], &format!("{AS_NOBODY} unshare -rnmpf true")).code == Some(0);
+    if need("privilege", is_allowed, "user namespaces for ordinary users") {
+        let summary = shell(&sandbox, &[], &format!("{AS_NOBODY} ./emu up lab.yaml --json")).json();
+        assert_eq!((&summary["satisfied"], &summary["complete"]), (&100.into(), &true.into()));
+        assert_all_owned_by_nobody(&sandbox.path("results"));
+    }
+}
+
+#[test]
+fn with_no_root_and_no_user_namespaces_the_message_gives_the_fix() {
+    let (Some(sandbox), Some(_)) = (Sandbox::privileged(LINE), tool("setpriv")) else { return };
+    // The limit is that of the user namespace made here, not the host's.
+    let script = "echo 0 > /proc/sys/user/max_user_namespaces; \
+                  setpriv --bounding-set -all --inh-caps -all \"$0\" up lab.yaml";
+    shell(&sandbox, &["unshare", "-r"], script)
+        .ended(1, &["sudo", "user.max_user_namespaces", "--privileged"]);
+    assert_eq!(sandbox.listing(""), ["lab.yaml"]);
+}
+
+#[test]
+fn the_file_limit_is_raised_or_the_number_needed_is_named() {
+    let lab = "topology: {generate: {kind: line, routers: 40}}\nworkload: {requests: 5}";
+    let Some(sandbox) = Sandbox::privileged(lab) else { return };
+    shell(&sandbox, &[], "ulimit -n 64; \"$0\" up lab.yaml")
+        .ended(1, &["needs 195 open files", "ulimit -n 195"]);
+    assert_eq!(sandbox.listing(""), ["lab.yaml"]);
+    shell(&sandbox, &[], "ulimit -n 195; ulimit -Sn 64; \"$0\" up lab.yaml").succeeded();
+}
+
+#[test]
+fn a_full_disk_fails_the_run_and_leaves_no_summary() {
+    let Some(sandbox) = Sandbox::privileged(LINE) else { return };
+    let script = "mkdir small; mount -t tmpfs -o size=48k none small; \
+                  \"$0\" up lab.yaml --out small/out --set 'workload={rate: 2000, requests: 9000}' \
+                  || { code=$?; ls small/out; exit $code; }";
+    let ran =
+        shell(&sandbox, &["unshare", "-rm"], script).ended(1, &["cannot write", "No space left"]);
+    assert!(ran.stdout.contains("requests.csv") && !ran.stdout.contains("summary.json"));
+    assert_eq!(sandbox.processes(), []);
+}
