@@ -101,7 +101,8 @@ pub fn bit_rate(text: &str) -> Result<BitRate, String> {
 pub fn share(text: &str) -> Result<f64, String> {
     match quantity(text, "%")? {
         (amount, "%") => Ok(from_percent(amount)),
-        (amount, "") => Ok(amount),
+        (amount, "") if amount <= 1.0 => Ok(amount),
+        (amount, "") => Err(format!("is over 1; write {amount}% or {}", show_percent(amount))),
         _ => Err("is not a share; write it as in 30% or 0.3".into()),
     }
 }
@@ -178,6 +179,7 @@ mod tests {
     #[test]
     fn ambiguous_quantities_are_refused() {
         assert_eq!(loss("0.01"), Err("has no unit; write 0.01% or 1%".into()));
+        assert_eq!(share("30"), Err("is over 1; write 30% or 3000%".into()));
         assert!(bit_rate("10MBps").is_err() && bit_rate("10MB").is_err());
         assert!(number("1,000").is_err() && number("nan").is_err() && number("inf").is_err());
         assert!(duration("5m", "ms").is_err() && duration("1,5ms", "ms").is_err());

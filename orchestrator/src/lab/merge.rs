@@ -16,6 +16,9 @@ pub fn apply_setting(lab: &mut Yaml, setting: &str) -> Checked<()> {
         return Err(BadInput::at(&label, "extends cannot be set here; write it in the lab"));
     }
     let value = yaml::parse(text, Source { label, folder: PathBuf::new(), has_lines: false })?;
+    if value.is_blank() {
+        return Err(BadInput::at(value.place, "the value is missing; give one, or null to delete"));
+    }
     set(lab, &keys, value, &mut Vec::new())
 }
 
@@ -78,7 +81,13 @@ pub fn overlay(base: &mut Yaml, over: Yaml, path: &mut Vec<String>) {
         _ => yaml,
     };
     let over = spelled_out(over);
-    *base = spelled_out(base.clone());
+    if identity.is_some() {
+        *base = spelled_out(base.clone());
+    }
+    // A section whose keys are all commented out changes nothing.
+    if over.is_blank() && matches!(base.value, Value::Map(_)) {
+        return;
+    }
     let name = |yaml: &Yaml| Some(yaml.entry(identity?)?.text()?.to_lowercase());
     // One policy's parameters mean nothing to another.
     let changes_identity = name(&over).is_some_and(|new| Some(new) != name(base));

@@ -52,6 +52,7 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
         ("delay: 20ms", "delay: 20ms, attach: local", "lab.yaml:5:", "remove one"),
         ("size: 10", "size: 10, total: 0.1", "lab.yaml:7:", "cannot go with size"),
         ("size: 10", "size: 10, SIZE: 11", "lab.yaml:7:", "given twice"),
+        ("size: 10", "placement: ", "lab.yaml:7: cache.placement has no value", "give one"),
         ("size: 10", "size: 1.5", "lab.yaml:7:", "not a whole number"),
         ("size: 10", "total: 0.001", "lab.yaml:7:", "0.00 chunks a router"),
         ("size: 10", "placement: lcx", "lab.yaml:7:", "did you mean \"lce\"?"),
@@ -97,6 +98,7 @@ fn a_mistake_in_a_setting_names_the_setting() {
     for (setting, fix) in [
         ("workload.rat=5", "did you mean \"rate\"?"),
         ("workload.rat=null", "did you mean \"rate\"?"),
+        ("cache.placement=", "the value is missing"),
         ("workload.rate", "write key.path=value"),
         ("topology.links.7.delay=1ms", "has 2 items"),
         ("origins.at={lowest_degree: 4}", "use 1 to 3"),

@@ -100,8 +100,9 @@ fn settings_merge_and_clear_their_alternatives() {
 
 #[test]
 fn extends_finds_files_relative_to_the_lab_that_names_them() {
-    let sandbox =
-        Sandbox::new("extends: base/base.yaml\ncache: {total: 0.01}\nworkload: {zipf: null}");
+    let sandbox = Sandbox::new(
+        "extends: base/base.yaml\ncache: {total: 0.01}\nworkload: {zipf: null}\ntopology:\nnodes:",
+    );
     sandbox.write("base/base.yaml", "name: base\ntopology: {file: m.intra}\ncache: {size: 1, placement: lcd}\nworkload: {zipf: 2}");
     sandbox.write("base/m.intra", "a b 3\n");
     let lab = sandbox.resolved(&[]);

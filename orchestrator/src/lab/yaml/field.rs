@@ -41,6 +41,9 @@ impl<'a> Field<'a> {
     }
 
     pub fn text(&self) -> Checked<&'a str> {
+        if self.yaml.is_blank() {
+            return Err(self.error("has no value; give one, or remove the key"));
+        }
         self.yaml.text().ok_or_else(|| self.error("must be one value; remove the list or mapping"))
     }
 
@@ -115,6 +118,9 @@ impl<'a> Field<'a> {
 
     /// The entries of a mapping whose keys the user chooses.
     pub fn entries(&self) -> Checked<Vec<(&'a str, Field<'a>)>> {
+        if self.yaml.is_blank() {
+            return Ok(Vec::new());
+        }
         let Value::Map(entries) = &self.yaml.value else {
             return Err(self.error("must be a mapping; write it as {key: value}"));
         };
@@ -149,10 +155,9 @@ impl<'a> Field<'a> {
 }
 
 fn unknown_key(typed: &str, value: &Yaml, keys: &[&str]) -> String {
-    let has_no_value = value.text() == Some("");
     if typed.contains(':') {
         "is not a key; put a space after the colon".into()
-    } else if has_no_value && nearest(typed, keys.iter().copied()).is_none() {
+    } else if value.is_blank() && nearest(typed, keys.iter().copied()).is_none() {
         "is not a key; if it is the rest of a value with a comma, put that value in quotes".into()
     } else {
         format!("is not a key; {}", suggestion(typed, keys))

@@ -46,7 +46,12 @@ pub type Entries = Vec<(String, Yaml)>;
 impl Yaml {
     pub fn is_null(&self) -> bool {
         matches!(&self.value, Value::Scalar { text, is_quoted: false }
-            if ["", "~", "null", "Null", "NULL"].contains(&text.as_str()))
+            if ["~", "null", "Null", "NULL"].contains(&text.as_str()))
+    }
+
+    /// Nothing at all after the colon. YAML calls that null too, but it is more often a slip.
+    pub fn is_blank(&self) -> bool {
+        matches!(&self.value, Value::Scalar { text, is_quoted: false } if text.is_empty())
     }
 
     pub fn text(&self) -> Option<&str> {

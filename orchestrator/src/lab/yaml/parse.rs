@@ -26,7 +26,7 @@ pub fn parse(text: &str, source: Source) -> Checked<Yaml> {
             Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd => {}
             event => {
                 let value = builder.value(event, 0)?;
-                if document.is_some() && !value.is_null() {
+                if document.is_some() && !value.is_null() && !value.is_blank() {
                     return Err(BadInput::at(
                         value.place,
                         "a second document starts; remove the ---",
