@@ -94,6 +94,8 @@ fn main() {
             "ms",
             None,
         );
+        let stolen = figures(summaries, &["/timing/stolen_share"]).into_iter().map(|it| it * 100.0);
+        row(&format!("{rate} requests/s: time stolen by the host"), stolen.collect(), "%", None);
         println!("| {rate} requests/s: trusted runs | {trusted} of {RUNS} | | |");
     }
 }

@@ -13,6 +13,8 @@ use crate::error::BadInput;
 use crate::results::{Ending, Recorder, ResultFolder, Summary, Verdict};
 use crate::{console, report};
 
+const NOTABLE_STEAL: f64 = 0.005;
+
 #[derive(Args)]
 pub struct Options {
     #[command(flatten)]
@@ -108,6 +110,12 @@ fn show(summary: &Summary, page: &Path, as_json: bool, rate: f64) -> Result<()> 
     if timing.verdict != Verdict::Trusted && summary.complete {
         let (verdict, reasons) = (timing.verdict.name(), timing.reasons.join("; "));
         console::warn(format!("the timing is {verdict}: {reasons}"));
+        if let Some(share) = timing.stolen_share.filter(|&share| share >= NOTABLE_STEAL) {
+            let percent = share * 100.0;
+            console::note(format!(
+                "  This virtual machine's host withheld {percent:.1}% of its time."
+            ));
+        }
         if timing.verdict == Verdict::Untrusted {
             let achieved = summary.satisfied as f64 / summary.seconds.measure;
             let lower = (achieved.min(rate) / 2.0).ceil().max(1.0);

@@ -18,6 +18,7 @@ mod protocol;
 pub mod relay;
 mod session;
 mod setup;
+mod steal;
 pub mod supervisor;
 
 use std::env;

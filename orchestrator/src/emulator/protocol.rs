@@ -61,6 +61,8 @@ pub struct PhaseReport {
     pub stopped: bool,
     /// Requests that were under way then, or newer than one that was.
     pub unrecorded: usize,
+    /// Of the processor time, by a hypervisor.
+    pub stolen_share: Option<f64>,
     pub consumers: Vec<FaceCounters>,
     /// What each direction of each link dropped by its loss or queue. `None` if the network did
     /// not fall quiet, so that lost packets cannot be told from travelling ones.

@@ -13,6 +13,7 @@ use nix::unistd::setsid;
 
 use super::launcher::PRIVILEGE_FIX;
 use super::setup::Running;
+use super::steal::StealMeter;
 use super::{Event, Order, PhaseReport, priority};
 use crate::plan::Plan;
 use crate::workload::Consumers;
@@ -97,10 +98,11 @@ impl Supervisor<'_> {
 
     fn run_phase(&mut self, phase: Phase) -> Result<()> {
         self.report(Event::PhaseStarted(phase));
+        let steal = StealMeter::start();
         let start = clock::now() + HEAD_START;
         let mut consumers = Consumers::new(self.plan, phase, start);
         let stopped = self.play(&mut consumers)?;
-        let end = clock::now();
+        let (end, stolen_share) = (clock::now(), steal.share());
         let drained = if self.has_failed { Ok(None) } else { self.drain() };
         let configured_drops = self.survive(drained).flatten();
         let logged = self.running.ask_forwarders(Command::End(phase));
@@ -112,6 +114,7 @@ impl Supervisor<'_> {
             closing: clock::now().since(end),
             stopped,
             unrecorded: consumers.unrecorded(),
+            stolen_share,
             consumers: counters,
             configured_drops,
         }));

@@ -58,6 +58,8 @@ impl<'a> Recorder<'a> {
         let traffic = Traffic::new(plan, &logs, ending.measurement.as_ref());
         root.write(NODES, rows::to_csv(&nodes)?)?;
         root.write(LINKS, rows::to_csv(&traffic.links)?)?;
+        let mut timing = Timing::judge(tally, &traffic, plan, ending.backend);
+        timing.stolen_share = ending.measurement.as_ref().and_then(|it| it.stolen_share);
         let summary = Summary {
             format: FORMAT,
             name: lab.name.clone(),
@@ -72,7 +74,7 @@ impl<'a> Recorder<'a> {
             satisfied: tally.latency.count(),
             unrecorded: ending.measurement.map_or(0, |it| it.unrecorded),
             metrics: tally.metrics(&nodes, logs.distinct_cached),
-            timing: Timing::judge(tally, &traffic, plan, ending.backend),
+            timing,
             seconds: ending.seconds,
             seed: lab.seed,
             map: lab.provenance.source.clone(),

@@ -39,6 +39,8 @@ pub struct Timing {
     pub excess_mean_ms: Option<f64>,
     pub late_send_p99_ms: Option<f64>,
     pub unexplained_drops: Option<u64>,
+    /// Of the processor time, by a hypervisor. It explains a verdict, but has no part in it.
+    pub stolen_share: Option<f64>,
     /// What `excess_ms` is measured against.
     pub method: String,
 }
@@ -79,6 +81,7 @@ impl Timing {
             excess_mean_ms: tally.excess.mean_ms(),
             late_send_p99_ms: tally.lateness.percentile_ms(99),
             unexplained_drops,
+            stolen_share: None,
             method: "the configured delays".into(),
         };
         let mean_latency = tally.latency.mean_ms().unwrap_or(0.0);

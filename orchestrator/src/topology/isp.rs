@@ -64,7 +64,7 @@ pub fn links(routers: usize, links: usize, seed: u64) -> Vec<([usize; 2], Durati
 fn place(router: usize, routers: usize, draw: Draw) -> [f64; 2] {
     let city = draw.about("city").with(router as u64).below(routers.div_ceil(ROUTERS_PER_CITY));
     let [x, y] = ["x", "y"].map(|axis| draw.about(axis).with(city as u64).unit() * CONTINENT_WIDTH);
-    let is_overseas = (city + 1) % OVERSEAS_EVERY == 0;
+    let is_overseas = (city + 1).is_multiple_of(OVERSEAS_EVERY);
     [if is_overseas { x - OCEAN_WIDTH } else { x }, y]
 }
 

@@ -12,7 +12,7 @@ pub fn need(kind: &str, is_met: bool, what: &str) -> bool {
         assert!(!required.contains(kind), "this test needs {what}");
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
         // Not eprintln, which the harness hides when a test passes.
-        writeln!(std::io::stderr(), "SKIPPED {test}: it needs {what}").unwrap();
+        let _ = writeln!(std::io::stderr(), "SKIPPED {test}: it needs {what}");
     }
     is_met
 }
