@@ -17,10 +17,10 @@ cache:
   replacement: lru
 forwarding: shortest-path
 workload:
-  catalog: 10000                     # small, so that ten live seconds fill every cache
+  catalog: 10000                     # small, so that a live warm-up fills every cache
   zipf: 0.7
-  rate: 1000
+  rate: 500
   warmup: 10000
   warmup_mode: live
-  requests: 20000
+  requests: 10000
   chunk_size: 1KB

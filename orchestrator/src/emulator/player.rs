@@ -1,5 +1,7 @@
 //! Drives the consumers with real sockets and the real clock.
 
+use std::time::Duration;
+
 use anyhow::{Context, Result};
 use emu_forwarder::internal::{FaceCounters, FaceId, Faces, Packet, Scratch, Time, clock};
 use nix::errno::Errno;
@@ -14,6 +16,8 @@ use crate::workload::Consumers;
 const ALARM: u64 = u64::MAX;
 /// Sends and receives take turns of this many, so that neither can starve the other.
 const TURN: usize = 64;
+const LEAD: Duration = Duration::from_micros(60);
+const LONG_SLEEP: Duration = Duration::from_micros(400);
 const TO_ROUTER: FaceId = FaceId(0);
 
 pub struct Player {
@@ -46,7 +50,13 @@ impl Player {
         while let Some(deadline) = consumers.next_deadline()
             && clock::now() < until
         {
-            self.receive(deadline.min(until), |packet| consumers.on_packet(clock::now(), packet))?;
+            // Waking takes time, so a long sleep ends early, and the clock is watched for the rest.
+            let is_far = deadline.since(clock::now()) > LONG_SLEEP;
+            let wake = if is_far { deadline - LEAD } else { deadline };
+            self.receive(wake.min(until), |packet| consumers.on_packet(clock::now(), packet))?;
+            while (wake..deadline).contains(&clock::now()) {
+                std::hint::spin_loop();
+            }
             for _ in 0..TURN {
                 let now = clock::now();
                 if consumers.next_deadline().is_none_or(|deadline| deadline > now) {

@@ -6,6 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use emu_forwarder::internal::{Command as Request, Traffic};
+use nix::sys::personality::{self, Persona};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
 use super::children::{self, Process};
@@ -39,6 +40,7 @@ impl<'a> Running<'a> {
         let relay = network.wire().map(start_relay).transpose()?;
         relay.iter().for_each(|process| process.tell(&relay::Config::of(plan)));
         let logs = OwnedFolder::open(Path::new(&order.logs), order.owner)?;
+        share_address_layout();
         let mut forwarders = Vec::new();
         for config in addresses::daemon_configs(plan) {
             let node = &config.node;
@@ -80,6 +82,12 @@ impl<'a> Running<'a> {
         relay.tell(&());
         relay.reply()
     }
+}
+
+/// Starts later processes at the same addresses. Forwarders take turns on a core, and what its
+/// branch predictor learns from one then serves the next. They hear only the lab's own packets.
+fn share_address_layout() {
+    let _ = personality::get().and_then(|own| personality::set(own | Persona::ADDR_NO_RANDOMIZE));
 }
 
 fn reserve_descriptors(count: usize) -> Result<()> {
