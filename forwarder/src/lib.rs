@@ -33,9 +33,11 @@ pub mod internal {
     pub use crate::daemon::log::{LogLine, PhaseTotals};
     pub use crate::daemon::{clock, run_daemon};
     pub use crate::draw::Draw;
+    pub use crate::forwarding::Forwarding;
     pub use crate::ids::{FaceId, NodeId};
     pub use crate::node::NodeCounters;
     pub use crate::packet::{Body, Interest, Name, Packet, PitToken, Trace};
+    pub use crate::placement::Placement;
     pub use crate::policy::{Domain, Parameter, PolicyInfo, PolicyKind, PolicySpec, Value};
     pub use crate::time::Time;
     pub use crate::wire::{MAX_CONTENT_BYTES, postpone_departure};

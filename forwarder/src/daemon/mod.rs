@@ -76,7 +76,8 @@ impl Daemon {
             if has_packet {
                 self.on_packet()?;
             } else {
-                self.node.on_time(clock::now());
+                self.node.on_time(clock::now(), &mut self.sends);
+                self.send_all();
             }
             if has_command {
                 match self.control.receive()? {
@@ -95,9 +96,7 @@ impl Daemon {
         };
         let now = clock::now();
         self.node.on_packet(now, face, packet, &mut self.sends);
-        for (face, packet) in self.sends.drain(..) {
-            self.faces.send(face, packet, &mut self.scratch);
-        }
+        self.send_all();
         if now.since(self.last_sample) >= SAMPLE_INTERVAL {
             self.last_sample = now;
             let sample = LogLine::Sample {
@@ -109,6 +108,12 @@ impl Daemon {
             self.log.write(&sample).context(LOG_FAILURE)?;
         }
         Ok(())
+    }
+
+    fn send_all(&mut self) {
+        for (face, packet) in self.sends.drain(..) {
+            self.faces.send(face, packet, &mut self.scratch);
+        }
     }
 
     fn end_phase(&mut self, phase: Phase) -> std::io::Result<()> {

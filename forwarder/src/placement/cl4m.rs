@@ -1,7 +1,7 @@
 //! Cache "less for more": one copy, at the most central router of the delivery path.
 
-use super::{Delivery, Placement};
-use crate::packet::{Field, PolicyHeader};
+use super::{Admission, Delivery, Placement};
+use crate::packet::{Field, Name, PolicyHeader};
 use crate::policy::{NodeView, PolicyInfo, Registration};
 
 pub const POLICY: Registration<dyn Placement> = Registration {
@@ -32,14 +32,15 @@ fn raise(header: &mut PolicyHeader, node: &NodeView) {
 }
 
 impl Placement for LessForMore {
-    fn on_miss(&mut self, node: &NodeView, onward: &mut PolicyHeader) {
+    fn on_miss(&mut self, node: &NodeView, _: &Name, onward: &mut PolicyHeader) {
         raise(onward, node);
     }
 
-    fn admits(&mut self, node: &NodeView, delivery: &mut Delivery) -> bool {
+    fn on_data(&mut self, node: &NodeView, delivery: &mut Delivery) -> Admission {
         let tops_those_above = node.betweenness >= highest(delivery.header);
-        let tops_those_below = delivery.requests.iter().any(|it| node.betweenness > highest(it));
+        let tops_those_below =
+            delivery.requests.iter().any(|(_, request)| node.betweenness > highest(request));
         raise(delivery.header, node);
-        tops_those_above && tops_those_below
+        Admission::when(tops_those_above && tops_those_below)
     }
 }

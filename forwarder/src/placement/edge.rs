@@ -1,6 +1,6 @@
 //! Edge caching.
 
-use super::{Delivery, Placement};
+use super::{Admission, Delivery, Placement};
 use crate::packet::PolicyHeader;
 use crate::policy::{Domain, NodeView, Parameter, PolicyInfo, Registration};
 
@@ -29,7 +29,7 @@ impl Placement for Edge {
         self.serves_transit || request.hops == 0
     }
 
-    fn admits(&mut self, _: &NodeView, delivery: &mut Delivery) -> bool {
-        delivery.requests.iter().any(|request| request.hops == 0)
+    fn on_data(&mut self, _: &NodeView, delivery: &mut Delivery) -> Admission {
+        Admission::when(delivery.requests.iter().any(|(_, request)| request.hops == 0))
     }
 }

@@ -1,6 +1,6 @@
 //! Caching with a fixed probability.
 
-use super::{Delivery, Placement};
+use super::{Admission, Delivery, Placement};
 use crate::policy::{Domain, NodeView, Parameter, PolicyInfo, Registration};
 
 pub const POLICY: Registration<dyn Placement> = Registration {
@@ -23,7 +23,7 @@ struct Fixed {
 }
 
 impl Placement for Fixed {
-    fn admits(&mut self, node: &NodeView, _: &mut Delivery) -> bool {
-        node.draw.about("fixed").chance(self.p)
+    fn on_data(&mut self, node: &NodeView, _: &mut Delivery) -> Admission {
+        Admission::when(node.draw.about("fixed").chance(self.p))
     }
 }

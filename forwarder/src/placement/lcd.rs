@@ -1,6 +1,6 @@
 //! Leave copy down.
 
-use super::{Delivery, Placement};
+use super::{Admission, Delivery, Placement};
 use crate::packet::Field;
 use crate::policy::{NodeView, PolicyInfo, Registration};
 
@@ -22,9 +22,9 @@ const COPIED: Field = Field::named("lcd.copied");
 struct CopyDown;
 
 impl Placement for CopyDown {
-    fn admits(&mut self, _: &NodeView, delivery: &mut Delivery) -> bool {
+    fn on_data(&mut self, _: &NodeView, delivery: &mut Delivery) -> Admission {
         let is_first = delivery.header.get(COPIED).is_none();
         delivery.header.set(COPIED, 1);
-        is_first
+        Admission::when(is_first)
     }
 }

@@ -1,6 +1,6 @@
 //! Leave copy everywhere.
 
-use super::{Delivery, Placement};
+use super::{Admission, Delivery, Placement};
 use crate::policy::{NodeView, PolicyInfo, Registration};
 
 pub const POLICY: Registration<dyn Placement> = Registration {
@@ -16,7 +16,7 @@ pub const POLICY: Registration<dyn Placement> = Registration {
 struct Everywhere;
 
 impl Placement for Everywhere {
-    fn admits(&mut self, _: &NodeView, _: &mut Delivery) -> bool {
-        true
+    fn on_data(&mut self, _: &NodeView, _: &mut Delivery) -> Admission {
+        Admission::Store
     }
 }

@@ -1,6 +1,6 @@
 //! No caching: the baseline.
 
-use super::{Delivery, Placement};
+use super::{Admission, Delivery, Placement};
 use crate::policy::{NodeView, PolicyInfo, Registration};
 
 pub const POLICY: Registration<dyn Placement> = Registration {
@@ -16,7 +16,7 @@ pub const POLICY: Registration<dyn Placement> = Registration {
 struct NoCaching;
 
 impl Placement for NoCaching {
-    fn admits(&mut self, _: &NodeView, _: &mut Delivery) -> bool {
-        false
+    fn on_data(&mut self, _: &NodeView, _: &mut Delivery) -> Admission {
+        Admission::Skip
     }
 }

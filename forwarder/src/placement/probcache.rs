@@ -1,6 +1,6 @@
 //! ProbCache: p = TimesIn × CacheWeight = (x − y + 1) / t_tw × y / x.
 
-use super::{Delivery, Placement};
+use super::{Admission, Delivery, Placement};
 use crate::policy::{Domain, NodeView, Parameter, PolicyInfo, Registration};
 
 pub const POLICY: Registration<dyn Placement> = Registration {
@@ -26,11 +26,11 @@ struct ProbCache {
 }
 
 impl Placement for ProbCache {
-    fn admits(&mut self, node: &NodeView, delivery: &mut Delivery) -> bool {
+    fn on_data(&mut self, node: &NodeView, delivery: &mut Delivery) -> Admission {
         let y = f64::from(delivery.header.hops);
-        let x = y + f64::from(delivery.requests[0].hops);
+        let x = y + f64::from(delivery.requests[0].1.hops);
         let times_in = (x - y + 1.0) / self.t_tw;
         let cache_weight = y / x;
-        node.draw.about("probcache").chance(times_in * cache_weight)
+        Admission::when(node.draw.about("probcache").chance(times_in * cache_weight))
     }
 }

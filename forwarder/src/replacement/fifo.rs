@@ -1,9 +1,9 @@
 //! First in, first out.
 
-use std::collections::VecDeque;
-
+use super::order::Order;
 use super::{Replacement, Slot};
 use crate::draw::Draw;
+use crate::packet::Data;
 use crate::policy::{PolicyInfo, Registration};
 
 pub const POLICY: Registration<dyn Replacement> = Registration {
@@ -13,20 +13,21 @@ pub const POLICY: Registration<dyn Replacement> = Registration {
         source: "Classic",
         parameters: &[],
     },
-    build: |_| Ok(Box::new(Fifo::default())),
+    build: |_| Ok(Box::new(Fifo(Order::new()))),
 };
 
-#[derive(Default)]
-struct Fifo {
-    oldest_first: VecDeque<Slot>,
-}
+struct Fifo(Order);
 
 impl Replacement for Fifo {
-    fn on_insert(&mut self, slot: Slot) {
-        self.oldest_first.push_back(slot);
+    fn on_insert(&mut self, slot: Slot, _: &Data) {
+        self.0.push_newest(slot);
     }
 
-    fn evict(&mut self, _: Draw) -> Option<Slot> {
-        self.oldest_first.pop_front()
+    fn on_remove(&mut self, slot: Slot) {
+        self.0.remove(slot);
+    }
+
+    fn victim(&mut self, _: Draw) -> Option<Slot> {
+        self.0.oldest()
     }
 }

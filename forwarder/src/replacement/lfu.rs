@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Replacement, Slot};
 use crate::draw::Draw;
+use crate::packet::Data;
 use crate::policy::{PolicyInfo, Registration};
 
 pub const POLICY: Registration<dyn Replacement> = Registration {
@@ -40,7 +41,7 @@ impl Lfu {
 }
 
 impl Replacement for Lfu {
-    fn on_insert(&mut self, slot: Slot) {
+    fn on_insert(&mut self, slot: Slot, _: &Data) {
         if slot.index() == self.rank_of.len() {
             self.rank_of.push(Rank::default());
         }
@@ -48,12 +49,15 @@ impl Replacement for Lfu {
     }
 
     fn on_hit(&mut self, slot: Slot) {
-        let old = self.rank_of[slot.index()];
-        self.lowest_first.remove(&old);
-        self.rank(slot, old.hits + 1);
+        self.on_remove(slot);
+        self.rank(slot, self.rank_of[slot.index()].hits + 1);
     }
 
-    fn evict(&mut self, _: Draw) -> Option<Slot> {
-        self.lowest_first.pop_first().map(|(_, slot)| slot)
+    fn on_remove(&mut self, slot: Slot) {
+        self.lowest_first.remove(&self.rank_of[slot.index()]);
+    }
+
+    fn victim(&mut self, _: Draw) -> Option<Slot> {
+        self.lowest_first.first_key_value().map(|(_, slot)| *slot)
     }
 }

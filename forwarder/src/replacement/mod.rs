@@ -3,11 +3,13 @@
 mod fifo;
 mod lfu;
 mod lru;
+mod order;
 mod random;
 #[cfg(test)]
 mod tests;
 
 use crate::draw::Draw;
+use crate::packet::{Data, Name};
 use crate::policy::Registration;
 
 pub const REGISTRY: &[Registration<dyn Replacement>] =
@@ -15,7 +17,7 @@ pub const REGISTRY: &[Registration<dyn Replacement>] =
 
 pub const DEFAULT: Registration<dyn Replacement> = lru::POLICY;
 
-/// A place in the store. Slots are handed out from 0 up, and reused after an eviction.
+/// A place in the store. Slots are handed out from 0 up, and refilled right after a removal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot(pub u32);
 
@@ -26,10 +28,15 @@ impl Slot {
 }
 
 pub trait Replacement {
-    fn on_insert(&mut self, slot: Slot);
+    fn on_insert(&mut self, slot: Slot, data: &Data);
 
     fn on_hit(&mut self, _slot: Slot) {}
 
-    /// Picks a victim and forgets it. `None` only if it knows no slot.
-    fn evict(&mut self, draw: Draw) -> Option<Slot>;
+    fn on_miss(&mut self, _name: &Name) {}
+
+    /// The slot is not always this policy's victim: a placement may pick its own.
+    fn on_remove(&mut self, slot: Slot);
+
+    /// `None` keeps the newcomer out.
+    fn victim(&mut self, draw: Draw) -> Option<Slot>;
 }

@@ -2,6 +2,7 @@
 
 use super::{Replacement, Slot};
 use crate::draw::Draw;
+use crate::packet::Data;
 use crate::policy::{PolicyInfo, Registration};
 
 pub const POLICY: Registration<dyn Replacement> = Registration {
@@ -16,16 +17,19 @@ pub const POLICY: Registration<dyn Replacement> = Registration {
 
 #[derive(Default)]
 struct Random {
-    slots: Vec<Slot>,
+    slots: usize,
 }
 
 impl Replacement for Random {
-    fn on_insert(&mut self, slot: Slot) {
-        self.slots.push(slot);
+    fn on_insert(&mut self, _: Slot, _: &Data) {
+        self.slots += 1;
     }
 
-    fn evict(&mut self, draw: Draw) -> Option<Slot> {
-        let index = draw.about("random").below(self.slots.len());
-        (!self.slots.is_empty()).then(|| self.slots.swap_remove(index))
+    fn on_remove(&mut self, _: Slot) {
+        self.slots -= 1;
+    }
+
+    fn victim(&mut self, draw: Draw) -> Option<Slot> {
+        (self.slots > 0).then(|| Slot(draw.about("random").below(self.slots) as u32))
     }
 }

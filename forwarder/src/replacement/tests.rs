@@ -41,7 +41,7 @@ fn assert_evicts_the_least(policy: &str, key: fn(&Copy) -> (u64, u64)) {
             } else {
                 Insertion::Added
             };
-            assert_eq!(store.insert(&chunk(object), draw), expected);
+            assert_eq!(store.insert(&chunk(object), None, draw), expected);
             model.push(Copy { object, stored: step, used: step, hits: 0 });
         }
     }
@@ -68,7 +68,7 @@ fn random_evicts_each_copy_equally_often() {
     for trial in 0..8_000 {
         let mut store = store("random", 4);
         for object in 0..5 {
-            store.insert(&chunk(object), Draw::seeded(trial));
+            store.insert(&chunk(object), None, Draw::seeded(trial));
         }
         let gone = (0..4).find(|&object| store.lookup(&chunk(object).name).is_none());
         evictions[gone.unwrap() as usize] += 1;
@@ -79,8 +79,8 @@ fn random_evicts_each_copy_equally_often() {
 #[test]
 fn a_store_takes_no_second_copy_and_nothing_at_size_zero() {
     let draw = Draw::seeded(1);
-    assert_eq!(store("lru", 0).insert(&chunk(1), draw), Insertion::Refused);
+    assert_eq!(store("lru", 0).insert(&chunk(1), None, draw), Insertion::Refused);
     let mut roomy = store("lru", 2);
-    assert_eq!(roomy.insert(&chunk(1), draw), Insertion::Added);
-    assert_eq!(roomy.insert(&chunk(1), draw), Insertion::Refused);
+    assert_eq!(roomy.insert(&chunk(1), None, draw), Insertion::Added);
+    assert_eq!(roomy.insert(&chunk(1), None, draw), Insertion::Refused);
 }

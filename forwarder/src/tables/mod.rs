@@ -4,8 +4,10 @@ mod fib;
 mod nonces;
 mod pit;
 mod store;
+mod timers;
 
 pub use fib::Fib;
 pub use nonces::NonceList;
 pub use pit::{Downstream, Entry, Pit, Upstream};
 pub use store::{ContentStore, Insertion};
+pub use timers::{Timer, TimerKey, Timers};

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::TimerKey;
 use crate::ids::FaceId;
 use crate::packet::{Interest, Name, PitToken, PolicyHeader, Trace};
 use crate::time::Time;
@@ -38,13 +39,15 @@ pub struct Entry {
     /// Never empty.
     pub downstreams: SmallVec<[Downstream; 1]>,
     pub upstreams: SmallVec<[Upstream; 1]>,
+    /// The forwarding policy's latest, until it fires.
+    pub timer: Option<TimerKey>,
     /// When the last downstream gives up, and a serial number that makes the key unique.
     deadline: (Time, u64),
 }
 
 impl Entry {
     pub fn awaits_answer(&self, now: Time) -> bool {
-        self.upstreams.iter().any(|upstream| upstream.expiry > now)
+        self.timer.is_some() || self.upstreams.iter().any(|upstream| upstream.expiry > now)
     }
 
     pub fn still_waiting(&self, now: Time) -> impl Iterator<Item = &Downstream> {
@@ -95,6 +98,7 @@ impl Pit {
                 leg,
                 downstreams: SmallVec::new(),
                 upstreams: SmallVec::new(),
+                timer: None,
                 deadline: (Time(0), self.entries_made),
             }));
             legs.len() - 1

@@ -35,28 +35,40 @@ impl ContentStore {
         &self.slots
     }
 
+    pub fn holds(&self, name: &Name) -> bool {
+        self.slot_of.contains_key(name)
+    }
+
     /// Counts as a use for the replacement policy.
     pub fn lookup(&mut self, name: &Name) -> Option<&Data> {
-        let slot = *self.slot_of.get(name)?;
+        let Some(&slot) = self.slot_of.get(name) else {
+            self.replacement.on_miss(name);
+            return None;
+        };
         self.replacement.on_hit(slot);
         Some(&self.slots[slot.index()])
     }
 
-    pub fn insert(&mut self, data: &Data, draw: Draw) -> Insertion {
-        if self.capacity == 0 || self.slot_of.contains_key(&data.name) {
+    /// A full store gives up `victim` if it holds it, and otherwise asks its replacement policy.
+    pub fn insert(&mut self, data: &Data, victim: Option<&Name>, draw: Draw) -> Insertion {
+        if self.holds(&data.name) {
             return Insertion::Refused;
         }
         let (slot, insertion) = if self.slots.len() < self.capacity {
             self.slots.push(data.clone());
             (Slot(self.slots.len() as u32 - 1), Insertion::Added)
         } else {
-            let slot = self.replacement.evict(draw).expect("a full store has a victim");
-            let victim = std::mem::replace(&mut self.slots[slot.index()], data.clone());
-            self.slot_of.remove(&victim.name);
-            (slot, Insertion::Replaced(victim))
+            let named = victim.and_then(|name| self.slot_of.get(name).copied());
+            let Some(slot) = named.or_else(|| self.replacement.victim(draw)) else {
+                return Insertion::Refused;
+            };
+            self.replacement.on_remove(slot);
+            let old = std::mem::replace(&mut self.slots[slot.index()], data.clone());
+            self.slot_of.remove(&old.name);
+            (slot, Insertion::Replaced(old))
         };
         self.slot_of.insert(data.name.clone(), slot);
-        self.replacement.on_insert(slot);
+        self.replacement.on_insert(slot, data);
         insertion
     }
 }

@@ -2,12 +2,13 @@
 
 mod pipeline;
 mod placement;
+mod room;
 
 use std::time::Duration;
 
 use super::*;
 use crate::config::Route;
-use crate::packet::PitToken;
+use crate::packet::{Interest, NackReason, Name, PitToken};
 use crate::policy::PolicyKind;
 
 const CONSUMER: FaceId = FaceId(0);
@@ -61,9 +62,26 @@ fn only(mut sends: Sends) -> (FaceId, Packet) {
     sends.remove(0)
 }
 
+fn router() -> Node {
+    Node::new(&config(0)).unwrap()
+}
+
+fn faces(sends: &Sends) -> Vec<FaceId> {
+    sends.iter().map(|(face, _)| *face).collect()
+}
+
+fn nack(mut sent: Packet, reason: NackReason) -> Packet {
+    let Body::Interest(interest) = sent.body else { panic!("not an Interest") };
+    sent.body = Body::Nack(reason, interest);
+    sent
+}
+
+fn origin() -> Node {
+    let publication = Some(Publication { prefix: Name::of_origin(0), chunk_bytes: 100 });
+    Node::new(&NodeConfig { publication, ..config(99) }).unwrap()
+}
+
 /// What origin 99 answers to an Interest that a router sent.
 fn origin_answer(sent: Packet) -> Packet {
-    let publication = Some(Publication { prefix: Name::of_origin(0), chunk_bytes: 100 });
-    let mut origin = Node::new(&NodeConfig { publication, ..config(99) }).unwrap();
-    only(handle(&mut origin, 0, DOWN, sent)).1
+    only(handle(&mut origin(), 0, DOWN, sent)).1
 }

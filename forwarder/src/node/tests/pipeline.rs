@@ -2,20 +2,6 @@
 
 use super::*;
 
-fn router() -> Node {
-    Node::new(&config(0)).unwrap()
-}
-
-fn faces(sends: &Sends) -> Vec<FaceId> {
-    sends.iter().map(|(face, _)| *face).collect()
-}
-
-fn nack(mut sent: Packet, reason: NackReason) -> Packet {
-    let Body::Interest(interest) = sent.body else { panic!("not an Interest") };
-    sent.body = Body::Nack(reason, interest);
-    sent
-}
-
 fn reason_and_nonce(packet: &Packet) -> (NackReason, u32) {
     let Body::Nack(reason, interest) = &packet.body else { panic!("not a Nack: {packet:?}") };
     (*reason, interest.nonce.unwrap())
@@ -82,9 +68,9 @@ fn an_entry_expires_with_its_last_request_and_late_data_is_not_stored() {
     let sent = only(handle(&mut node, 0, CONSUMER, interest(1, 0, 0))).1;
     handle(&mut node, 400, DOWN, interest(1, 1, 0));
     assert_eq!(node.next_deadline(), Some(at(1400)));
-    node.on_time(at(1399));
+    node.on_time(at(1399), &mut Sends::new());
     assert_eq!(node.pending(), 1);
-    node.on_time(at(1400));
+    node.on_time(at(1400), &mut Sends::new());
     assert_eq!((node.pending(), node.next_deadline(), node.counters.expired), (0, None, 1));
     assert!(handle(&mut node, 1500, UP, origin_answer(sent)).is_empty());
     assert!(node.cached().is_empty());
@@ -153,35 +139,6 @@ fn a_flood_fills_the_pit_only_to_its_limit() {
         (face == DOWN).then(|| reason_and_nonce(&packet).0)
     });
     assert_eq!((refused, node.pending()), (Some(NackReason::CONGESTION), 1 << 18));
-}
-
-/// Probes `SIDE` on a leg of its own, and takes the route when the probe fails.
-struct ProbeFirst;
-
-impl Forwarding for ProbeFirst {
-    fn on_interest(&mut self, _: &NodeView, request: &mut Request) {
-        request.header.leg = 1;
-        request.forward(SIDE);
-    }
-
-    fn on_nack(&mut self, _: &NodeView, request: &mut Request, from: FaceId, _: NackReason) {
-        if from == SIDE {
-            request.forward(UP);
-        }
-    }
-}
-
-#[test]
-fn a_policy_can_probe_on_its_own_leg_and_recover_from_a_nack() {
-    let mut node = Node { forwarding: Box::new(ProbeFirst), ..router() };
-    let probe = only(handle(&mut node, 0, CONSUMER, interest(1, 0, 0))).1;
-    let (face, retry) = only(handle(&mut node, 1, SIDE, nack(probe, NackReason::NO_ROUTE)));
-    assert_eq!((face, retry.header.leg), (UP, 0));
-    assert_eq!(faces(&handle(&mut node, 2, UP, origin_answer(retry))), [CONSUMER]);
-
-    let probe = only(handle(&mut node, 3, DOWN, interest(2, 1, 0))).1;
-    let (face, data) = only(handle(&mut node, 4, SIDE, origin_answer(probe)));
-    assert_eq!((face, data.header.leg), (DOWN, 0));
 }
 
 #[test]

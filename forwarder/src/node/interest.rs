@@ -1,0 +1,79 @@
+//! An Interest arrives: it is refused, answered, aggregated or forwarded.
+
+use super::outgoing::{send_answer, send_nack};
+use super::pending::Cause;
+use super::{Node, Sends};
+use crate::config::Publication;
+use crate::forwarding::Request;
+use crate::packet::{Body, Data, Interest, NackReason, Name, Payload, PolicyHeader, Trace};
+use crate::tables::Downstream;
+
+impl Node {
+    pub(super) fn on_interest(
+        &mut self,
+        mut interest: Interest,
+        asker: Downstream,
+        out: &mut Sends,
+    ) {
+        self.counters.interests += 1;
+        if interest.hop_limit == Some(0) {
+            self.counters.refused += 1;
+            return;
+        }
+        interest.hop_limit = interest.hop_limit.map(|limit| limit - 1);
+        let (name, leg) = (&interest.name, asker.header.leg);
+        if let Some(nonce) = interest.nonce
+            && self.nonces.is_loop(self.state.now, asker.face, name, leg, nonce)
+        {
+            self.counters.refused += 1;
+            return send_nack(&asker, NackReason::DUPLICATE, &interest, None, out);
+        }
+        let Some((data, from_origin)) = self.find_copy(name, &asker.header) else {
+            return self.on_miss(interest, asker, out);
+        };
+        let mut header = PolicyHeader::default();
+        self.placement.on_answer(&self.state.view_for(&asker), name, &asker.header, &mut header);
+        let served_by = Some(self.state.id);
+        let trace = asker.trace.map(|it| Trace { hops: 0, served_by, from_origin, ..it });
+        send_answer(&asker, Body::Data(data), header, trace, out);
+    }
+
+    /// The Data that this node can give, and whether it gives it as the origin.
+    fn find_copy(&mut self, name: &Name, request: &PolicyHeader) -> Option<(Data, bool)> {
+        if let Some(Publication { prefix, chunk_bytes }) = &self.state.publication
+            && name.starts_with(prefix)
+        {
+            self.counters.published += 1;
+            let payload = Payload::Generated { content_bytes: *chunk_bytes };
+            return Some((Data { name: name.clone(), payload }, true));
+        }
+        if !self.state.has_cache() || !self.placement.looks_up(request) {
+            return None;
+        }
+        let copy = self.state.store.lookup(name)?.clone();
+        self.counters.hits += 1;
+        Some((copy, false))
+    }
+
+    fn on_miss(&mut self, interest: Interest, asker: Downstream, out: &mut Sends) {
+        self.counters.misses += 1;
+        if self.pit.is_full() {
+            return send_nack(&asker, NackReason::CONGESTION, &interest, None, out);
+        }
+        let view = self.state.view_for(&asker);
+        let name = interest.name.clone();
+        let mut request = Request::new(&name, asker.face, asker.header.clone());
+        if self.state.has_cache() {
+            self.placement.on_miss(&view, &name, &mut request.header);
+        }
+        let cause =
+            Cause { leg: asker.header.leg, trace: asker.trace, reason: NackReason::NO_ROUTE };
+        let (entry, is_retransmission) = self.pit.record(interest, asker);
+        if entry.awaits_answer(view.now) && !is_retransmission {
+            self.counters.aggregated += 1;
+            return;
+        }
+        self.forwarding.on_interest(&view, &mut request);
+        self.carry_out(request, &cause, out);
+    }
+}

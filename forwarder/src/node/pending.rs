@@ -1,0 +1,75 @@
+//! A request that is pending: its Nacks and timers, and what its forwarding policy decides.
+
+use super::outgoing::{send_interests, send_nack};
+use super::{Answer, Node, Sends};
+use crate::forwarding::Request;
+use crate::packet::{Interest, NackReason, Trace};
+use crate::tables::{Timer, TimerKey, Upstream};
+
+/// What made the policy decide.
+pub struct Cause {
+    /// Of the PIT entry.
+    pub leg: u16,
+    /// For whatever leaves as a result.
+    pub trace: Option<Trace>,
+    /// What to say downstream if the policy has nothing more to try.
+    pub reason: NackReason,
+}
+
+impl Node {
+    pub(super) fn on_nack(
+        &mut self,
+        reason: NackReason,
+        interest: &Interest,
+        answer: &Answer,
+        out: &mut Sends,
+    ) {
+        // A Nack for an older nonce says nothing about the retransmission that replaced it.
+        let is_refused = |it: &Upstream| {
+            (it.face, it.leg, it.nonce) == (answer.face, answer.header.leg, interest.nonce)
+        };
+        let name = &interest.name;
+        let Some(entry) = self.pit.find(name, |it| it.upstreams.iter().any(is_refused)) else {
+            self.counters.unsolicited += 1;
+            return;
+        };
+        entry.upstreams.retain(|it| !is_refused(it));
+        let asker = &entry.downstreams[0];
+        let mut request = Request::new(name, asker.face, asker.header.clone());
+        self.forwarding.on_nack(&self.state.view_for(asker), &mut request, answer.face, reason);
+        let trace = asker.trace.map(|it| it.not_before(answer.trace));
+        let cause = Cause { leg: entry.leg, trace, reason };
+        self.carry_out(request, &cause, out);
+    }
+
+    pub(super) fn on_timer(&mut self, key: TimerKey, timer: &Timer, out: &mut Sends) {
+        let Some(entry) = self.pit.find(&timer.name, |entry| entry.timer == Some(key)) else {
+            return;
+        };
+        entry.timer = None;
+        let asker = &entry.downstreams[0];
+        let mut request = Request::new(&timer.name, asker.face, asker.header.clone());
+        self.forwarding.on_timer(&self.state.view_for(asker), &mut request);
+        let cause = Cause { leg: entry.leg, trace: timer.trace, reason: NackReason::NO_ROUTE };
+        self.carry_out(request, &cause, out);
+    }
+
+    pub(super) fn carry_out(&mut self, request: Request, cause: &Cause, out: &mut Sends) {
+        let (now, name) = (self.state.now, request.name);
+        let Some(entry) = self.pit.find(name, |entry| entry.leg == cause.leg) else {
+            return;
+        };
+        if let Some(span) = request.timer {
+            let trace = cause.trace.map(|it| Trace { ideal: it.ideal + span, ..it });
+            entry.timer = Some(self.timers.start(now + span, Timer { name: name.clone(), trace }));
+        }
+        send_interests(now, entry, request, cause.trace, out);
+        if !entry.awaits_answer(now)
+            && let Some(entry) = self.pit.take(name, |entry| entry.leg == cause.leg)
+        {
+            for asker in entry.still_waiting(now) {
+                send_nack(asker, cause.reason, &entry.interest, cause.trace, out);
+            }
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The wake-ups that a forwarding policy has asked for, each tied to one PIT entry.
+
+use std::collections::BTreeMap;
+
+use crate::packet::{Name, Trace};
+use crate::time::Time;
+
+pub struct Timer {
+    pub name: Name,
+    /// For what the policy sends when it fires.
+    pub trace: Option<Trace>,
+}
+
+/// A timer's time, and a serial number that makes it unique.
+pub type TimerKey = (Time, u64);
+
+#[derive(Default)]
+pub struct Timers {
+    pending: BTreeMap<TimerKey, Timer>,
+    started: u64,
+}
+
+impl Timers {
+    pub fn start(&mut self, at: Time, timer: Timer) -> TimerKey {
+        self.started += 1;
+        self.pending.insert((at, self.started), timer);
+        (at, self.started)
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.pending.first_key_value().map(|(key, _)| key.0)
+    }
+
+    /// Its entry may be gone by now, or have a newer timer.
+    pub fn take_due(&mut self, now: Time) -> Option<(TimerKey, Timer)> {
+        Some(self.pending.first_entry().filter(|it| it.key().0 <= now)?.remove_entry())
+    }
+}
