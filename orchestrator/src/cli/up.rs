@@ -86,7 +86,8 @@ pub fn run(options: &Options) -> Result<Exit> {
         (Some(interrupted), _) => interrupted,
         (None, Some(_)) => Exit::Failed,
         (None, None) if options.strict && is_suspect => {
-            console::note("error: --strict accepts neither a stand-in map nor untrusted timing");
+            let fault = if summary.stand_in { "a stand-in map" } else { "untrusted timing" };
+            console::note(format!("error: --strict does not accept {fault}"));
             Exit::NotStrict
         }
         (None, None) => Exit::Done,

@@ -71,6 +71,10 @@ impl Watcher<'_, '_> {
                         records.iter().try_for_each(|record| self.recorder.add(record))?;
                     }
                 }
+                Some(Event::SlowDrain) => {
+                    self.progress = None;
+                    console::note("waiting for the links' queues to empty, for up to a minute");
+                }
                 Some(Event::PhaseEnded(report)) => self.on_phase_end(report),
                 Some(Event::Failed(cause)) => drop(self.course.failure.get_or_insert(cause)),
                 Some(Event::Finished) => return Ok(()),
@@ -105,12 +109,13 @@ impl Watcher<'_, '_> {
 
     fn on_phase_end(&mut self, report: PhaseReport) {
         self.progress = None;
+        self.course.seconds.drain += report.drain.as_secs_f64();
         match report.phase {
             Phase::Warmup => self.course.seconds.warmup = report.duration.as_secs_f64(),
             Phase::Measure => {
                 self.course.seconds.measure = report.duration.as_secs_f64();
                 self.stopwatch =
-                    Instant::now().checked_sub(report.closing).unwrap_or(self.stopwatch);
+                    Instant::now().checked_sub(report.logging).unwrap_or(self.stopwatch);
                 self.course.measurement = Some(report);
             }
         }

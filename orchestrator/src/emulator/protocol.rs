@@ -42,6 +42,8 @@ pub enum Event {
     Ready(Backend),
     PhaseStarted(Phase),
     Records(Vec<Record>),
+    /// Every request has ended, but packets are still under way after some time.
+    SlowDrain,
     PhaseEnded(PhaseReport),
     /// The first reason that the run cannot be completed.
     Failed(String),
@@ -55,8 +57,10 @@ pub struct PhaseReport {
     pub phase: Phase,
     /// Until the last request ended.
     pub duration: Duration,
-    /// From then until the network was quiet and every log was written.
-    pub closing: Duration,
+    /// From then until the network was quiet.
+    pub drain: Duration,
+    /// From then until every log was written.
+    pub logging: Duration,
     /// Whether the phase was cut short.
     pub stopped: bool,
     /// Requests that were under way then, or newer than one that was.

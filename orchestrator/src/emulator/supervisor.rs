@@ -25,6 +25,7 @@ const HEAD_START: Duration = Duration::from_millis(20);
 /// How long requests and packets under way may take once `emu` has asked to stop.
 const GRACE: Duration = Duration::from_secs(2);
 const DRAIN_POLL: Duration = Duration::from_millis(10);
+const SLOW_DRAIN: Duration = Duration::from_secs(2);
 const DRAIN_LIMIT: Duration = Duration::from_secs(60);
 
 static STOP_ASKED: AtomicBool = AtomicBool::new(false);
@@ -105,13 +106,15 @@ impl Supervisor<'_> {
         let (end, stolen_share) = (clock::now(), steal.share());
         let drained = if self.has_failed { Ok(None) } else { self.drain() };
         let configured_drops = self.survive(drained).flatten();
+        let quiet = clock::now();
         let logged = self.running.ask_forwarders(Command::End(phase));
         self.survive(logged);
         let counters = self.running.player.take_counters();
         self.report(Event::PhaseEnded(PhaseReport {
             phase,
             duration: end.since(start),
-            closing: clock::now().since(end),
+            drain: quiet.since(end),
+            logging: clock::now().since(quiet),
             stopped,
             unrecorded: consumers.unrecorded(),
             stolen_share,
@@ -146,7 +149,7 @@ impl Supervisor<'_> {
         let slowest_link = self.plan.shapes().map(|it| it.slowest_crossing(frame_bytes)).max();
         let longest_silence = slowest_link.unwrap_or_default() + Duration::from_secs(1);
         let start = clock::now();
-        let (mut previous, mut last_change) = (None, start);
+        let (mut previous, mut last_change, mut is_slow) = (None, start, false);
         loop {
             let mut traffic = self.running.ask_forwarders(Command::Status)?;
             traffic.push(Traffic::counting(self.running.player.counters()));
@@ -168,6 +171,9 @@ impl Supervisor<'_> {
             if now.since(start) > limit {
                 self.drops_before = totals;
                 return Ok(None);
+            }
+            if now.since(start) > SLOW_DRAIN && !std::mem::replace(&mut is_slow, true) {
+                self.report(Event::SlowDrain);
             }
             self.running.player.drain(now + DRAIN_POLL)?;
         }

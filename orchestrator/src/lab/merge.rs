@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::links::PHYSICAL_KEYS;
 use super::yaml::{self, Source, Value, Yaml};
 use super::{cache, router_set, topology, workload};
 use crate::error::{BadInput, Checked};
@@ -144,8 +145,9 @@ fn cleared_by(path: &[String], key: &str, value: &Yaml, is_new: bool) -> Vec<&'s
         ["topology"] => (topology::SOURCES, topology::COMPANIONS),
         ["origins"] if key == "attach" => {
             let is_local = value.text().is_some_and(|it| it.eq_ignore_ascii_case("local"));
-            return if is_local { super::links::PHYSICAL_KEYS.to_vec() } else { Vec::new() };
+            return if is_local { PHYSICAL_KEYS.to_vec() } else { Vec::new() };
         }
+        ["origins"] if PHYSICAL_KEYS.contains(&key) => return vec!["attach"],
         ["origins" | "consumers", "at", ..] | ["groups", _, ..] => (router_set::RULES, &["count"]),
         _ => (&[], &[]),
     };

@@ -1,5 +1,6 @@
 //! A lab: its YAML, its validation and its defaults.
 
+mod advice;
 mod cache;
 mod describe;
 mod endpoints;
@@ -117,10 +118,7 @@ impl Lab {
             routers,
             workload,
         };
-        if !lab.has_rate() && top.get("link_defaults").is_some_and(|it| it.peek("queue").is_some())
-        {
-            warnings.push("link_defaults.queue does nothing, since no link has a rate".into());
-        }
+        warnings.extend(advice::warnings(&lab, &top));
         Ok(lab)
     }
 

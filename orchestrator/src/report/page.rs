@@ -20,10 +20,11 @@ svg { max-width: 100%; height: auto }
 pub fn html(run: &Run, figures: &[Figure]) -> String {
     let summary = &run.summary;
     let mut page = format!("{HEAD}<title>{0}</title>\n<h1>{0}</h1>\n", escaped(&summary.name));
-    let alerts = run.alerts().into_iter().map(str::to_owned);
+    let verdict = summary.timing.verdict.name();
     let stop = summary.stopped_by.iter().map(|cause| format!("The run ended early: {cause}."));
-    let doubts = summary.timing.reasons.iter().map(|reason| format!("Timing: {reason}."));
-    for alert in alerts.chain(stop).chain(doubts).chain(summary.warnings.clone()) {
+    let doubts =
+        summary.timing.reasons.iter().map(|reason| format!("The timing is {verdict}: {reason}."));
+    for alert in stop.chain(doubts).chain(summary.warnings.clone()) {
         page += &format!("<p class=\"alert\">{}</p>\n", escaped(&alert));
     }
     page += &table("Results", &summary.headlines());
@@ -38,8 +39,8 @@ pub fn html(run: &Run, figures: &[Figure]) -> String {
         (
             "seconds",
             format!(
-                "setup {:.2}, warm-up {:.2}, measurement {:.2}, teardown {:.2}",
-                seconds.setup, seconds.warmup, seconds.measure, seconds.teardown
+                "setup {:.2}, warm-up {:.2}, measurement {:.2}, drain {:.2}, teardown {:.2}",
+                seconds.setup, seconds.warmup, seconds.measure, seconds.drain, seconds.teardown
             ),
         ),
         (

@@ -46,6 +46,8 @@ pub struct Seconds {
     pub setup: f64,
     pub warmup: f64,
     pub measure: f64,
+    /// Waiting for the network to fall quiet, after both phases.
+    pub drain: f64,
     pub teardown: f64,
 }
 
@@ -81,9 +83,12 @@ impl Summary {
         let ([mean, p50, p95], p99) = (latencies.map(ms), ms(metrics.latency_p99_ms));
         let (satisfied, requests) = (self.satisfied, self.requests);
         let again = counted(metrics.retransmissions, "retransmission");
+        let left_out =
+            (self.unrecorded > 0).then(|| format!("; {} more have no row", self.unrecorded));
+        let left_out = left_out.unwrap_or_default();
         let (excess, tail) = (ms(timing.excess_p50_ms), ms(timing.excess_p99_ms));
         [
-            ("satisfied", format!("{satisfied} of {requests} requests, with {again}")),
+            ("satisfied", format!("{satisfied} of {requests} requests, with {again}{left_out}")),
             (
                 "hit ratio",
                 format!(

@@ -193,3 +193,40 @@ impl Consumers {
 fn name_of(request: &Request) -> Name {
     Name::of_chunk(request.origin, request.object, 0)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use emu_forwarder::internal::NackReason;
+
+    use super::*;
+    use crate::lab::{Document, Lab};
+    use crate::maps::MapFolders;
+
+    fn nack(mut sent: Packet) -> Packet {
+        let Body::Interest(interest) = sent.body else { panic!("not an Interest") };
+        sent.body = Body::Nack(NackReason::NO_ROUTE, interest);
+        sent
+    }
+
+    /// No lab can cause a Nack at will, so this is driven by hand.
+    #[test]
+    fn a_nack_is_retried_at_once_and_ends_the_request_when_retries_run_out() {
+        let settings = ["workload={requests: 1, retries: 1}".to_owned()];
+        let document = Document::load(Path::new("starter.yaml"), &settings).unwrap();
+        let maps = MapFolders::new(Some(".".into())).unwrap();
+        let plan = Plan::new(&Lab::read(&document, &maps, &mut Vec::new()).unwrap());
+        let mut consumers = Consumers::new(&plan, Phase::Measure, Time(0));
+        let now = consumers.next_deadline().unwrap();
+
+        let first = nack(consumers.on_time(now).unwrap().1);
+        let second = nack(consumers.on_packet(now, &first).unwrap().1);
+        assert_ne!(first.body, second.body, "the nonce was used again");
+        assert!(consumers.on_packet(now, &first).is_none() && consumers.next_record().is_none());
+        assert!(consumers.on_packet(now, &second).is_none());
+        let record = consumers.next_record().unwrap();
+        assert!(matches!(record, Record { attempts: 2, outcome: Outcome::Nack, .. }));
+        assert_eq!(consumers.next_deadline(), None);
+    }
+}

@@ -86,6 +86,7 @@ fn a_process_that_dies_fails_the_run_and_is_named() {
     let results = sandbox.results("forwarder r2");
     assert!(results.node("r2")["hits"].is_empty() && results.node("r1").number("hits") > 0.0);
     assert!(results.summary["metrics"]["node_hit_ratio"].is_null());
+    assert!(results.text("plots/map.svg").contains("no count"));
 }
 
 #[test]

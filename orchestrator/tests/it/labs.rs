@@ -92,6 +92,7 @@ fn settings_merge_and_clear_their_alternatives() {
         (&["topology.generate={kind: line, routers: 4}"], "/topology/links/0/a", json!("r0")),
         (&["origins.at={random: 3}", "origins.at.highest_degree=1"], "/origins/at", json!(["r2"])),
         (&["origins.attach=local"], "/origins", json!({"attach": "local", "at": ["r3"]})),
+        (&["origins.attach=local", "origins.delay=3ms"], "/origins/attach", json!("link")),
         (&["link_defaults.loss=1%"], "/link_defaults/loss", json!("1%")),
     ] {
         assert_eq!(after(settings, pointer), Some(expected), "{settings:?}");
@@ -210,4 +211,20 @@ fn centralities_follow_their_definitions() {
             assert_near(router[metric].as_f64().unwrap(), expected, 1e-9);
         }
     }
+}
+
+#[test]
+fn a_setting_that_does_less_than_it_says_gets_a_warning() {
+    let (line, tree) = (Sandbox::new(LINE), Sandbox::new(TREE));
+    for (setting, warning) in [
+        ("link_defaults.queue=5", "does nothing, since no link has a rate"),
+        ("link_defaults.delay=5ms", "does nothing, since the map gives every link a delay"),
+        ("cache.total=2%", "is 2 chunks, but rounding to 1 a router makes it 3"),
+        ("topology.links=[{a: r1, b: all}, {a: all, b: r3}]", "means the router, not the set"),
+        ("workload.timeout=70ms", "a round trip takes up to 70ms"),
+    ] {
+        line.on_lab(&["check"], &[setting]).ended(0, &["warning: ", warning]);
+    }
+    let quiet = tree.on_lab(&["check"], &["link_defaults.delay=5ms", "cache.total=2%"]);
+    assert_eq!(quiet.succeeded().stderr, "");
 }

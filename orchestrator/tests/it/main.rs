@@ -13,4 +13,5 @@ mod privilege;
 mod public_maps;
 mod results;
 mod routes;
+mod stored;
 mod workload;

@@ -223,3 +223,14 @@ fn a_closed_output_does_not_stop_a_run() {
     assert!(child.wait().unwrap().success());
     assert_eq!(sandbox.results("out").summary["complete"], true);
 }
+
+#[test]
+fn a_long_queue_is_waited_for_aloud_and_is_no_teardown() {
+    let Some(sandbox) = Sandbox::privileged(LINE) else { return };
+    // 40 chunks take 3.8 s to leave the origin, and their requests give up after 0.5 s.
+    let workload = "workload={catalog: 1e9, zipf: 0, requests: 40, timeout: 500ms, retries: 0}";
+    let ran = sandbox.on_lab(&["up", "--json"], &["origins.rate=100kbit", workload]);
+    let summary = ran.ended(0, &["waiting for the links' queues"]).json();
+    assert!(summary["seconds"]["drain"].as_f64().unwrap() > 2.0);
+    assert_eq!(summary["timing"]["unexplained_drops"], 0);
+}

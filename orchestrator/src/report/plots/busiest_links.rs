@@ -31,8 +31,8 @@ impl Plot for BusiestLinks {
         let mut links: Vec<&LinkRow> = run.links.iter().filter(|it| it.bytes.is_some()).collect();
         links.sort_by_key(|link| Reverse(link.bytes));
         links.truncate(BARS);
-        let seconds = run.summary.seconds.measure.max(1e-3);
-        let megabits = |link: &LinkRow| link.bytes.unwrap_or(0) as f64 * 8e-6 / seconds;
+        // A total, not a rate: the measurement also lasts through its last time-outs.
+        let megabytes = |link: &LinkRow| link.bytes.unwrap_or(0) as f64 / 1e6;
         let label = |link: &LinkRow| {
             format!("{} → {}", shortened(&link.from.0, 28), shortened(&link.to.0, 28))
         };
@@ -42,8 +42,11 @@ impl Plot for BusiestLinks {
             widest = widest.max(canvas.width_of(&label(link), &font)?);
         }
 
-        let busiest = links.first().map_or(0.0, |link| megabits(link));
-        let x = Axis { most_ticks: 7, ..Axis::up_to("Mean load with headers (Mbit/s)", busiest) };
+        let busiest = links.first().map_or(0.0, |link| megabytes(link));
+        let x = Axis {
+            most_ticks: 7,
+            ..Axis::up_to("Sent, with headers and lost packets (MB)", busiest)
+        };
         let range = 0.4 - links.len().max(1) as f64..0.6;
         let y = Axis { title: "", range, most_ticks: 0, margin: widest.min(600.0) + 10.0 };
         let chart = canvas.chart(&x, &y)?;
@@ -53,7 +56,7 @@ impl Plot for BusiestLinks {
                 origins.map(|it| &it.node).any(|it| [&link.from, &link.to].contains(&it));
             let colour = if leaves_network { ORIGIN_ORANGE } else { CACHE_BLUE };
             let middle = -(rank as f64);
-            let corners = [(0.0, middle - HALF_BAR), (megabits(link), middle + HALF_BAR)];
+            let corners = [(0.0, middle - HALF_BAR), (megabytes(link), middle + HALF_BAR)];
             chart.plotting_area().draw(&Rectangle::new(corners, colour.filled()))?;
             let (left, height) = canvas.position(&chart, (0.0, middle));
             canvas.text(&label(link), (left - 8.0, height), HPos::Right, &font)?;

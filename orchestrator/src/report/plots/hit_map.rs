@@ -8,7 +8,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
 use crate::report::canvas::{
-    Backend, Canvas, GREY, INK, ORIGIN_ORANGE, Point, TEXT_SIZE, shortened,
+    ALERT_RED, Backend, Canvas, GREY, INK, ORIGIN_ORANGE, Point, TEXT_SIZE, shortened,
 };
 use crate::report::figure::Plot;
 use crate::report::layout;
@@ -73,6 +73,9 @@ impl Plot for HitMap {
         if run.nodes.iter().any(|node| node.role == Role::Origin) {
             legend.push(("origin".into(), ORIGIN_ORANGE));
         }
+        if run.nodes.iter().any(|node| node.hits.is_none()) {
+            legend.push(("no count".into(), ALERT_RED));
+        }
         legend.push(("link (laid out by hops, not geography)".into(), LINK_GREY));
         legend
     }
@@ -97,7 +100,8 @@ impl Plot for HitMap {
                     ORIGIN_ORANGE.filled(),
                 )?;
             } else {
-                for (radius, colour) in [(radius + 1.0, GREY), (radius, shade(share))] {
+                let fill = if node.hits.is_some() { shade(share) } else { ALERT_RED };
+                for (radius, colour) in [(radius + 1.0, GREY), (radius, fill)] {
                     canvas.area.draw(&Circle::new(
                         canvas.at((x, y)),
                         canvas.pixels(radius),
