@@ -1,9 +1,11 @@
 //! The control channel between a lab's supervisor and a process that it started.
 
-use std::io::{self, BufRead, BufReader, Write};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 
+use nix::errno::Errno;
+use nix::sys::socket::{MsgFlags, recv};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -50,13 +52,15 @@ impl Traffic {
 }
 
 /// JSON lines over a Unix socket.
+///
+/// It never reads past the message that it returns. A buffer would hide the next one from `poll`.
 pub struct Control {
-    reader: BufReader<UnixStream>,
+    socket: UnixStream,
 }
 
 impl Control {
     pub fn new(socket: UnixStream) -> Self {
-        Self { reader: BufReader::new(socket) }
+        Self { socket }
     }
 
     /// The channel that a process of a lab gets as its standard input.
@@ -65,11 +69,11 @@ impl Control {
     }
 
     pub fn socket(&self) -> &UnixStream {
-        self.reader.get_ref()
+        &self.socket
     }
 
     pub fn try_clone(&self) -> io::Result<Self> {
-        self.socket().try_clone().map(Self::new)
+        self.socket.try_clone().map(Self::new)
     }
 
     pub fn send(&self, message: &impl Serialize) -> io::Result<()> {
@@ -80,18 +84,46 @@ impl Control {
 
     /// `None` once the other end has closed.
     pub fn receive<T: DeserializeOwned>(&mut self) -> io::Result<Option<T>> {
-        let mut line = Vec::new();
-        match self.reader.read_until(b'\n', &mut line) {
-            Err(error) if error.kind() == io::ErrorKind::ConnectionReset => Ok(None),
-            Err(error) => Err(error),
-            Ok(_) if !line.ends_with(b"\n") => Ok(None),
-            Ok(_) => Ok(Some(serde_json::from_slice(&line)?)),
+        let (mut line, mut part) = (Vec::new(), [0; 8192]);
+        while !line.ends_with(b"\n") {
+            let waiting = match recv(self.socket.as_raw_fd(), &mut part, MsgFlags::MSG_PEEK) {
+                Ok(0) | Err(Errno::ECONNRESET) => return Ok(None),
+                Err(Errno::EINTR) => continue,
+                other => other?,
+            };
+            let end = part[..waiting].iter().position(|&byte| byte == b'\n');
+            let part = &mut part[..end.map_or(waiting, |at| at + 1)];
+            self.socket.read_exact(part)?;
+            line.extend_from_slice(part);
         }
+        Ok(Some(serde_json::from_slice(&line)?))
     }
 }
 
 impl AsFd for Control {
     fn as_fd(&self) -> BorrowedFd<'_> {
-        self.socket().as_fd()
+        self.socket.as_fd()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+    use super::*;
+
+    #[test]
+    fn a_message_behind_another_still_wakes_a_poll() {
+        let (near, far) = UnixStream::pair().unwrap();
+        let (sender, mut receiver) = (Control::new(near), Control::new(far));
+        let messages = ["long".repeat(5000), "short".to_owned()];
+        messages.iter().for_each(|message| sender.send(message).unwrap());
+        for message in messages {
+            let source = PollFd::new(receiver.as_fd(), PollFlags::POLLIN);
+            assert_eq!(poll(&mut [source], PollTimeout::ZERO), Ok(1));
+            assert_eq!(receiver.receive().unwrap(), Some(message));
+        }
+        drop(sender);
+        assert_eq!(receiver.receive::<String>().unwrap(), None);
     }
 }
