@@ -5,13 +5,15 @@ use std::os::unix::process::CommandExt;
 use std::process::Child;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use emu_forwarder::internal::Control;
 
 use super::children::spawn_with_control;
 use super::{Event, LAUNCH, Order, helper};
+
+const EXIT_PATIENCE: Duration = Duration::from_secs(10);
 
 /// Dropping it ends the lab, and returns once all its processes are gone.
 pub struct Session {
@@ -54,6 +56,13 @@ impl Session {
 impl Drop for Session {
     fn drop(&mut self) {
         let _ = self.control.socket().shutdown(Shutdown::Both);
-        let _ = self.launcher.wait();
+        let asked = Instant::now();
+        while matches!(self.launcher.try_wait(), Ok(None)) {
+            if asked.elapsed() > EXIT_PATIENCE {
+                // A stopped supervisor cannot see the channel close, but it dies with its parent.
+                let _ = self.launcher.kill();
+            }
+            thread::sleep(Duration::from_millis(1));
+        }
     }
 }
