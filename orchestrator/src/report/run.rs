@@ -1,12 +1,12 @@
 //! A stored run, boiled down to what the plots need.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use crate::error::{BadInput, Checked};
 use crate::results::{
-    Distribution, FORMAT, Fate, LINKS, LinkRow, NODES, NodeRow, REQUESTS, RequestRow, SUMMARY,
-    Summary, Verdict, read_rows,
+    Distribution, FORMAT, Fate, LINKS, LinkRow, NODES, NodeRow, REQUESTS, RequestRow, Role,
+    SUMMARY, Summary, Verdict, damaged, read_rows,
 };
 use crate::text_file::TextFile;
 
@@ -53,13 +53,27 @@ impl Run {
             run.add(rows, &row);
             rows += 1;
         })?;
-        if rows != run.summary.requests {
-            let expected = run.summary.requests;
-            let problem =
-                format!("has {rows} rows, not the summary's {expected}; restore the file");
-            return Err(BadInput::at(folder.join(REQUESTS).display(), problem));
+        match run.file_at_odds(rows) {
+            Some(file) => Err(damaged(&folder.join(file), "its rows disagree with the summary")),
+            None => Ok(run),
         }
-        Ok(run)
+    }
+
+    /// A plot of edited or missing rows would still carry the summary's caption and verdict.
+    fn file_at_odds(&self, request_rows: u64) -> Option<&'static str> {
+        let summary = &self.summary;
+        let routers = self.nodes.iter().filter(|node| node.role == Role::Router);
+        let routers: HashSet<_> = routers.map(|node| &node.node).collect();
+        let inner_links =
+            self.links.iter().filter(|it| routers.contains(&it.from) && routers.contains(&it.to));
+        let requests_agree = request_rows == summary.requests
+            && self.latency.mean_ms() == summary.metrics.latency_mean_ms;
+        let checks = [
+            (NODES, routers.len() == summary.routers),
+            (LINKS, inner_links.count() / 2 == summary.links),
+            (REQUESTS, requests_agree),
+        ];
+        checks.into_iter().find(|(_, agrees)| !agrees).map(|(file, _)| file)
     }
 
     fn add(&mut self, position: u64, row: &RequestRow) {
@@ -102,11 +116,10 @@ fn read_summary(folder: &Path) -> Checked<Summary> {
         return Err(BadInput::at(folder.display(), problem));
     }
     let file = TextFile::read(&path)?;
-    let damaged =
-        |error: serde_json::Error| BadInput::at(&file.label, format!("{error}; restore the file"));
-    let any: serde_json::Value = serde_json::from_str(&file.text).map_err(damaged)?;
+    let problem = |error: serde_json::Error| damaged(&path, error);
+    let any: serde_json::Value = serde_json::from_str(&file.text).map_err(problem)?;
     if any["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
         return Err(BadInput::at(&file.label, "is newer than this version reads; upgrade emu"));
     }
-    serde_json::from_str(&file.text).map_err(damaged)
+    serde_json::from_str(&file.text).map_err(problem)
 }

@@ -1,11 +1,6 @@
 //! The rows of the CSV files. Field names are column names, and are promised to users.
 
-use std::path::Path;
-
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-use crate::error::{BadInput, Checked};
 
 /// A user's text in a cell. One that a spreadsheet would run as a formula gets a `'` before it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -105,14 +100,6 @@ pub fn to_csv<Row: Default + Serialize>(rows: &[Row]) -> csv::Result<Vec<u8>> {
     rows.iter().try_for_each(|row| writer.serialize(row))?;
     drop(writer);
     Ok(bytes)
-}
-
-pub fn read_rows<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> Checked<()> {
-    let problem = |error: csv::Error| BadInput::at(path.display(), error);
-    for row in csv::Reader::from_path(path).map_err(problem)?.deserialize() {
-        take(row.map_err(problem)?);
-    }
-    Ok(())
 }
 
 impl From<&str> for Text {

@@ -120,8 +120,6 @@ fn the_stored_lab_reruns_by_itself_and_the_report_redraws() {
     fs::remove_file(first.folder.join("report.html")).unwrap();
     sandbox.emu(&["report", "out0"]).succeeded();
     assert_eq!(first.text("report.html"), page);
-    sandbox.write("out0/requests.csv", first.text("requests.csv").lines().next().unwrap());
-    sandbox.emu(&["report", "out0"]).ended(2, &["requests.csv: has 0 rows"]);
     sandbox.emu(&["report", "."]).ended(2, &["has no summary.json"]);
 }
 

@@ -11,12 +11,18 @@ fn keys(value: &Value, path: &str) -> Vec<String> {
     value.as_object().map_or(vec![path.to_owned()], |it| it.iter().flat_map(below).collect())
 }
 
-#[test]
-fn a_format_1_folder_redraws_and_reruns_with_the_same_requests_and_columns() {
-    let Some(sandbox) = Sandbox::privileged("extends: old/lab.yaml") else { return };
+/// Copies the folder to `old`, and draws its report.
+fn with_stored_folder(sandbox: Sandbox) -> Sandbox {
     let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/format-1");
     Ran::of(sandbox.command("cp").arg("-r").arg(stored).arg("old")).succeeded();
     sandbox.emu(&["report", "old"]).succeeded();
+    sandbox
+}
+
+#[test]
+fn a_format_1_folder_redraws_and_reruns_with_the_same_requests_and_columns() {
+    let Some(sandbox) = Sandbox::privileged("extends: old/lab.yaml") else { return };
+    let sandbox = with_stored_folder(sandbox);
     let (old, new) = (sandbox.results("old"), sandbox.up(&[]));
     assert!(old.text("report.html").contains("<svg"));
     assert_eq!(new.stream(), old.stream());
@@ -26,5 +32,25 @@ fn a_format_1_folder_redraws_and_reruns_with_the_same_requests_and_columns() {
     }
     for key in keys(&old.summary, "") {
         assert!(new.summary.pointer(&key).is_some(), "{key}");
+    }
+}
+
+#[test]
+fn a_report_takes_files_that_a_spreadsheet_saved_but_no_edited_rows() {
+    let sandbox = with_stored_folder(Sandbox::new(""));
+    let old = sandbox.results("old");
+    let page = old.text("report.html");
+    for file in ["requests.csv", "nodes.csv", "links.csv"] {
+        let (path, clean) = (format!("old/{file}"), old.text(file));
+        let (header, rows) = clean.split_once('\n').unwrap();
+        let saved =
+            format!("\u{feff}{}\n{},,\n", header.to_uppercase(), rows.replace("false", "FALSE"));
+        sandbox.write(&path, saved.replace(',', ";").replace('\n', "\r\n"));
+        sandbox.emu(&["report", "old"]).succeeded();
+        assert_eq!(old.text("report.html"), page, "{file}");
+
+        sandbox.write(&path, format!("{header}\n{}", rows.split_once('\n').unwrap().1));
+        sandbox.emu(&["report", "old"]).ended(2, &[file, "disagree with the summary"]);
+        sandbox.write(&path, &clean);
     }
 }

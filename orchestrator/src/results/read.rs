@@ -1,0 +1,46 @@
+//! Reads a result folder's CSV files, also after a spreadsheet has saved them again.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+use csv::{ReaderBuilder, StringRecord, Trim};
+use serde::de::DeserializeOwned;
+
+use crate::error::{BadInput, Checked};
+
+/// The columns that hold fixed words, whose letter case does not matter.
+const WORD_COLUMNS: [&str; 3] = ["aggregated", "outcome", "role"];
+
+pub fn damaged(path: &Path, problem: impl std::fmt::Display) -> BadInput {
+    BadInput::at(path.display(), format!("{problem}; restore the file as emu wrote it"))
+}
+
+pub fn read_rows<Row: DeserializeOwned>(path: &Path, take: impl FnMut(Row)) -> Checked<()> {
+    read(path, take).map_err(|error| damaged(path, error))
+}
+
+fn read<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> csv::Result<()> {
+    let mut file = BufReader::new(File::open(path)?);
+    let separator = file.fill_buf()?.iter().copied().find(|byte| b",;\t".contains(byte));
+    let mut reader = ReaderBuilder::new()
+        .delimiter(separator.unwrap_or(b','))
+        .trim(Trim::Headers)
+        .flexible(true)
+        .from_reader(file);
+    let columns: StringRecord = reader.headers()?.iter().map(str::to_lowercase).collect();
+    for record in reader.records() {
+        let record = record?;
+        if record.iter().all(|cell| cell.trim().is_empty()) {
+            continue;
+        }
+        let cell = |(column, cell): (&str, &str)| match WORD_COLUMNS.contains(&column) {
+            true => cell.trim().to_lowercase(),
+            false => cell.to_owned(),
+        };
+        let mut cells: StringRecord = columns.iter().zip(&record).map(cell).collect();
+        cells.set_position(record.position().cloned());
+        take(cells.deserialize(Some(&columns))?);
+    }
+    Ok(())
+}
