@@ -35,7 +35,6 @@ pub mod internal {
     pub use crate::draw::Draw;
     pub use crate::forwarding::Forwarding;
     pub use crate::ids::{FaceId, NodeId};
-    pub use crate::node::NodeCounters;
     pub use crate::packet::{Body, Interest, NackReason, Name, Packet, PitToken, Trace};
     pub use crate::placement::Placement;
     pub use crate::policy::{Domain, Parameter, PolicyInfo, PolicyKind, PolicySpec, Value};

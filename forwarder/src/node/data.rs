@@ -20,8 +20,8 @@ impl Node {
         let requests: SmallVec<[_; 4]> = askers.iter().map(|it| (it.face, &it.header)).collect();
         let mut delivery = Delivery { data, from: face, header: &mut header, requests: &requests };
 
-        let view =
-            askers.first().map_or(self.state.view(trace, None), |it| self.state.view_for(it));
+        let (cause, nonce) = askers.first().map_or((trace, None), |it| (it.trace, it.nonce));
+        let view = self.state.view(cause, nonce);
         let admission = match (self.state.has_cache(), askers.is_empty()) {
             (false, _) => Admission::Skip,
             (true, false) => self.placement.on_data(&view, &mut delivery),

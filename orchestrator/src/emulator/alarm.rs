@@ -6,7 +6,7 @@
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::Duration;
 
-use emu_forwarder::internal::Time;
+use emu_forwarder::internal::{Time, clock};
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 
 /// Readable from the set time until another one is set.
@@ -38,5 +38,12 @@ impl Alarm {
 impl AsFd for Alarm {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.timer.as_fd()
+    }
+}
+
+/// Watches the clock, for a stretch too short to sleep through.
+pub fn spin_until(deadline: Time) {
+    while clock::now() < deadline {
+        std::hint::spin_loop();
     }
 }

@@ -8,7 +8,7 @@ use nix::errno::Errno;
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 
 use super::addresses::consumer_socket;
-use super::alarm::Alarm;
+use super::alarm::{Alarm, spin_until};
 use super::network::Network;
 use crate::plan::Plan;
 use crate::workload::Consumers;
@@ -54,8 +54,8 @@ impl Player {
             let is_far = deadline.since(clock::now()) > LONG_SLEEP;
             let wake = if is_far { deadline - LEAD } else { deadline };
             self.receive(wake.min(until), |packet| consumers.on_packet(clock::now(), packet))?;
-            while (wake..deadline).contains(&clock::now()) {
-                std::hint::spin_loop();
+            if clock::now() >= wake {
+                spin_until(deadline);
             }
             for _ in 0..TURN {
                 let now = clock::now();

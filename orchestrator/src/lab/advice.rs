@@ -1,8 +1,8 @@
 //! Warnings about a valid lab that may not do what its author meant.
 
-use super::Lab;
+use super::router_set::BUILT_IN_SETS;
 use super::yaml::{Field, Section};
-use crate::units;
+use super::{Lab, cache};
 
 /// Rounding each router's cache may move the network's total this far without a word.
 const TOTAL_TOLERANCE: f64 = 0.05;
@@ -36,7 +36,7 @@ fn idle_delay(lab: &Lab, top: &Section) -> Option<String> {
 
 fn rounded_total(lab: &Lab, top: &Section) -> Option<String> {
     let total = top.get("cache")?.peek("total")?;
-    let wanted = (total.parsed(units::share).ok()? * lab.workload.catalog as f64).round();
+    let (_, wanted) = cache::read_total(&total, lab.workload.catalog).ok()?;
     let actual: usize = lab.routers.iter().map(|it| it.cache_chunks).sum();
     let each = lab.usual.cache_chunks;
     let problem = format!("is {wanted} chunks, but rounding to {each} a router makes it {actual}");
@@ -45,8 +45,7 @@ fn rounded_total(lab: &Lab, top: &Section) -> Option<String> {
 }
 
 fn hidden_set(lab: &Lab) -> Option<String> {
-    let is_set =
-        |name: &&String| ["all", "leaves"].iter().any(|set| name.eq_ignore_ascii_case(set));
+    let is_set = |name: &&String| BUILT_IN_SETS.iter().any(|set| name.eq_ignore_ascii_case(set));
     let name = lab.map.routers.iter().find(is_set)?;
     Some(format!("a router is named \"{name}\", so that word means the router, not the set"))
 }

@@ -70,10 +70,15 @@ fn read_overrides(top: &Section, selector: &Selector) -> Checked<Vec<(Vec<usize>
     Ok(overrides)
 }
 
+/// The share of the catalog that `total` asks for, and the chunks that this is.
+pub fn read_total(total: &Field, catalog: u64) -> Checked<(f64, f64)> {
+    let share = total.within(total.parsed(units::share)?, 0.0..=1000.0, |it| it.to_string())?;
+    Ok((share, (share * catalog as f64).round()))
+}
+
 /// What `total` leaves for each router that has no size of its own, to the nearest chunk.
 fn split_total(total: &Field, catalog: u64, own_sizes: &[Option<usize>]) -> Checked<usize> {
-    let share = total.within(total.parsed(units::share)?, 0.0..=1000.0, |it| it.to_string())?;
-    let budget = (share * catalog as f64).round();
+    let (share, budget) = read_total(total, catalog)?;
     let taken: usize = own_sizes.iter().flatten().sum();
     let others = own_sizes.iter().filter(|it| it.is_none()).count();
     if taken as f64 > budget || others == 0 {

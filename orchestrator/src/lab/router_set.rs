@@ -11,6 +11,7 @@ use crate::text_file::TextFile;
 use crate::topology::{Map, Pieces};
 use crate::words::{counted, nearest};
 
+pub const BUILT_IN_SETS: [&str; 2] = ["all", "leaves"];
 pub const RULES: &[&str] =
     &["lowest_degree", "highest_degree", "random", "degree", "file", "except"];
 
@@ -79,7 +80,7 @@ impl<'a> Selector<'a> {
         } else if name.eq_ignore_ascii_case("leaves") && self.map.router(name).is_none() {
             Ok(self.of_degree(1))
         } else {
-            let sets = self.groups.keys().map(String::as_str).chain(["all", "leaves"]);
+            let sets = self.groups.keys().map(String::as_str).chain(BUILT_IN_SETS);
             Ok(vec![self.router(name, sets)?])
         }
     }

@@ -7,6 +7,7 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
 use serde_json::{Value, json};
 
 use crate::harness::{EMU, LINE, Row, Sandbox, assert_near};
@@ -16,6 +17,12 @@ const PLOTS: [&str; 5] = ["busiest-links", "hit-ratio", "latency-cdf", "map", "s
 
 fn sum<'a>(rows: impl IntoIterator<Item = &'a Row>, column: &str) -> f64 {
     rows.into_iter().map(|row| row.number(column)).sum()
+}
+
+fn stall(process: Pid) {
+    kill(process, Signal::SIGSTOP).unwrap();
+    sleep(Duration::from_millis(600));
+    kill(process, Signal::SIGCONT).unwrap();
 }
 
 #[test]
@@ -175,10 +182,7 @@ fn a_stalled_forwarder_makes_the_run_untrusted() {
     let mut running =
         sandbox.start("out", &["--strict"], &["cache.size=0", "workload.requests=1200"]);
     running.await_output("measuring");
-    let forwarder = sandbox.process("forwarder r2");
-    kill(forwarder, Signal::SIGSTOP).unwrap();
-    sleep(Duration::from_millis(600));
-    kill(forwarder, Signal::SIGCONT).unwrap();
+    stall(sandbox.process("forwarder r2"));
     running
         .wait()
         .ended(4, &["the timing is untrusted", "99th percentile of excess", "workload.rate="]);
@@ -196,10 +200,7 @@ fn a_stalled_relay_shows_as_excess_even_on_links_with_rate_and_jitter() {
     ];
     let mut running = sandbox.start("out", &["--link-backend", "relay"], &shaped);
     running.await_output("measuring");
-    let relay = sandbox.process("lab-relay");
-    kill(relay, Signal::SIGSTOP).unwrap();
-    sleep(Duration::from_millis(600));
-    kill(relay, Signal::SIGCONT).unwrap();
+    stall(sandbox.process("lab-relay"));
     running.wait().succeeded();
     let results = sandbox.results("out");
     assert_eq!(results.summary["timing"]["verdict"], "untrusted");

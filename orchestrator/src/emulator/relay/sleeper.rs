@@ -12,7 +12,7 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::prctl::set_timerslack;
 use nix::time::{ClockId, ClockNanosleepFlags, clock_nanosleep};
 
-use crate::emulator::alarm::Alarm;
+use crate::emulator::alarm::{Alarm, spin_until};
 
 /// Short enough that the ring cannot fill meanwhile.
 const LONGEST_DEAF_SLEEP: Duration = Duration::from_millis(1);
@@ -97,9 +97,7 @@ impl Sleeper {
             };
         }
         let start = clock::now();
-        while clock::now() < deadline {
-            std::hint::spin_loop();
-        }
+        spin_until(deadline);
         self.spin_paid_at = self.spin_paid_at.max(start) + deadline.since(start) * SPIN_PRICE;
     }
 }
