@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
+use anyhow::{Result, ensure};
 use csv::{ReaderBuilder, StringRecord, Trim};
 use serde::de::DeserializeOwned;
 
@@ -20,7 +21,7 @@ pub fn read_rows<Row: DeserializeOwned>(path: &Path, take: impl FnMut(Row)) -> C
     read(path, take).map_err(|error| damaged(path, error))
 }
 
-fn read<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> csv::Result<()> {
+fn read<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> Result<()> {
     let mut file = BufReader::new(File::open(path)?);
     let separator = file.fill_buf()?.iter().copied().find(|byte| b",;\t".contains(byte));
     let mut reader = ReaderBuilder::new()
@@ -34,6 +35,9 @@ fn read<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> csv::R
         if record.iter().all(|cell| cell.trim().is_empty()) {
             continue;
         }
+        // The reader lets any length through, for the sake of blank rows.
+        let (line, found) = (record.position().map_or(0, |it| it.line()), record.len());
+        ensure!(found == columns.len(), "line {line} has {found} cells, not {}", columns.len());
         let cell = |(column, cell): (&str, &str)| match WORD_COLUMNS.contains(&column) {
             true => cell.trim().to_lowercase(),
             false => cell.to_owned(),

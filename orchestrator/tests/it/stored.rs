@@ -51,6 +51,8 @@ fn a_report_takes_files_that_a_spreadsheet_saved_but_no_edited_rows() {
 
         sandbox.write(&path, format!("{header}\n{}", rows.split_once('\n').unwrap().1));
         sandbox.emu(&["report", "old"]).ended(2, &[file, "disagree with the summary"]);
+        sandbox.write(&path, clean.rsplit_once(',').unwrap().0);
+        sandbox.emu(&["report", "old"]).ended(2, &[file, "cells, not"]);
         sandbox.write(&path, &clean);
     }
 }
