@@ -25,6 +25,33 @@ pub struct NodeConfig {
     pub placement: PolicySpec,
     pub replacement: PolicySpec,
     pub forwarding: PolicySpec,
+    /// In order of time, which counts from the start of the measurement.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<(Duration, NodeChange)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum NodeChange {
+    /// It loses all that it has stored and learnt, and ignores every packet.
+    Stop,
+    /// It loses the same, and runs.
+    Restart,
+    /// What a router's own hardware would tell it of a link.
+    Link {
+        face: FaceId,
+        is_up: bool,
+        incoming_rate: Option<u64>,
+    },
+    Reroute(Routes),
+}
+
+/// All that follows from the shape of the network.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Routes {
+    pub to_origins: Vec<Route>,
+    pub to_routers: Arc<[Option<Way>]>,
+    pub second_paths: Arc<[SecondHop]>,
 }
 
 /// What a router knows of the network without asking.
@@ -37,13 +64,27 @@ pub struct Facts {
     pub neighbours: Vec<FaceId>,
     /// By face: the bits a second that can arrive there, if that has a limit.
     pub incoming_rates: Vec<Option<u64>>,
+    /// By face: its link's round trip, as the lab starts.
+    pub link_round_trips: Vec<Duration>,
     /// From an origin's router to the origin: 1, or 0 where routers publish.
     pub origin_hops: u32,
-    /// By origin. This and the next two are empty unless a policy's `Needs` ask for them.
+    /// By origin. This and the next three are empty unless a policy's `Needs` ask for them.
     pub reputations: Arc<[f64]>,
-    /// By router, with `None` for this one.
+    /// By router, with `None` for this one and for those out of reach.
     pub ways_to_routers: Arc<[Option<Way>]>,
     pub caching_routers: Arc<[NodeId]>,
+    /// In order of source, then of origin.
+    pub second_paths: Arc<[SecondHop]>,
+}
+
+/// A step of the path from `source` to an origin that shares the fewest links with its route.
+/// There are steps only from where the two part to where they join for good.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SecondHop {
+    pub source: NodeId,
+    /// As in `Name::origin`.
+    pub origin: u32,
+    pub face: FaceId,
 }
 
 /// By hops, among routers only.
@@ -82,7 +123,7 @@ pub enum FaceKind {
     Application,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Route {
     pub prefix: Name,
     #[serde(flatten)]
@@ -90,7 +131,7 @@ pub struct Route {
 }
 
 /// The first step of a route, and how long the whole of it is.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Way {
     pub face: FaceId,
     /// Between routers: the link to an origin is not counted.

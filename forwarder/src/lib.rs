@@ -28,7 +28,10 @@ mod wire;
 /// What the `emu` package needs. Private to this workspace: any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::config::{Centrality, FaceKind, Facts, NodeConfig, Publication, Route, Way};
+    pub use crate::config::{
+        Centrality, FaceKind, Facts, NodeChange, NodeConfig, Publication, Route, Routes, SecondHop,
+        Way,
+    };
     pub use crate::daemon::control::{Command, Control, DaemonConfig, Phase, Traffic};
     pub use crate::daemon::face::{FRAME_HEADER_BYTES, FaceSocket, Faces, PORT, Scratch, Transit};
     pub use crate::daemon::{clock, run_daemon};
@@ -39,7 +42,7 @@ pub mod internal {
     pub use crate::log::{FaceCounters, LogLine, PhaseTotals};
     pub use crate::node::{Node, Popularity, Sends, Served, Source};
     pub use crate::packet::{
-        Body, Data, Interest, NackReason, Name, Packet, Payload, PitToken, Trace,
+        Body, Data, Interest, NackReason, Name, Packet, Payload, PitToken, PolicyHeader, Trace,
     };
     pub use crate::placement::Placement;
     pub use crate::policy::{

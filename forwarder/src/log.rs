@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::daemon::control::{DaemonConfig, Phase};
 use crate::node::{Node, NodeCounters, Popularity, Served};
-use crate::packet::{Body, Name, Packet, PolicyHeader};
+use crate::packet::{Body, Name, Packet};
 
 const ITEMS_PER_LINE: usize = 1000;
 
@@ -50,6 +50,9 @@ pub struct FaceCounters {
     pub nacks_sent: u64,
     /// Data that nobody asked for. It is not in `data_sent`.
     pub pushes_sent: u64,
+    pub control_sent: u64,
+    /// Their share of `bytes_sent`.
+    pub control_bytes_sent: u64,
     /// Whole Ethernet frames, as a link's rate sees them.
     pub bytes_sent: u64,
     /// A large packet takes several.
@@ -61,13 +64,17 @@ impl FaceCounters {
     pub fn count_packet(&mut self, packet: &Packet) {
         *match packet.body {
             Body::Interest(_) => &mut self.interests_sent,
-            Body::Data(_) if packet.header.leg == PolicyHeader::PUSHED => &mut self.pushes_sent,
+            Body::Data(_) if packet.header.is_unasked() => &mut self.pushes_sent,
             Body::Data(_) => &mut self.data_sent,
             Body::Nack(..) => &mut self.nacks_sent,
+            Body::Control(_) => &mut self.control_sent,
         } += 1;
     }
 
-    pub fn count_frame(&mut self, bytes: usize) {
+    pub fn count_frame(&mut self, of: &Packet, bytes: usize) {
+        if let Body::Control(_) = of.body {
+            self.control_bytes_sent += bytes as u64;
+        }
         self.frames_sent += 1;
         self.bytes_sent += bytes as u64;
     }

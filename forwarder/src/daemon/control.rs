@@ -38,6 +38,10 @@ pub enum Command {
     Adopt,
     /// Let lab time go on from where the warm state left it, at this instant of the clock.
     Resume(Time),
+    /// The phase's requests begin at this instant of the clock.
+    Begin(Phase, Time),
+    /// They have all ended.
+    Rest,
     /// Log the phase's counters and start them again from zero.
     End(Phase),
 }
@@ -47,6 +51,8 @@ pub enum Command {
 pub struct Traffic {
     pub frames_sent: u64,
     pub frames_received: u64,
+    /// Whether it may yet send a packet without being sent one.
+    pub has_timers: bool,
 }
 
 impl Traffic {
@@ -54,6 +60,7 @@ impl Traffic {
         faces.into_iter().fold(Self::default(), |sum, face| Self {
             frames_sent: sum.frames_sent + face.frames_sent,
             frames_received: sum.frames_received + face.frames_received,
+            ..sum
         })
     }
 }

@@ -36,7 +36,8 @@ pub struct FaceSocket {
 #[serde(rename_all = "snake_case")]
 pub enum Transit {
     Fixed(Duration),
-    /// With rate or jitter, it is the time from a packet's departure to the kernel's arrival stamp.
+    /// With a rate, jitter or a delay that changes, it is the time from a packet's departure to
+    /// the kernel's arrival stamp.
     Measured,
 }
 
@@ -103,7 +104,7 @@ impl Faces {
         let (counters, peer) = (&mut self.counters[face.index()], self.peers[face.index()].peer);
         counters.count_packet(&packet);
         wire::encode_datagrams(&packet, &mut self.fragments_sent, &mut scratch.outgoing, |bytes| {
-            counters.count_frame(bytes.len() + FRAME_HEADER_BYTES);
+            counters.count_frame(&packet, bytes.len() + FRAME_HEADER_BYTES);
             let _ = self.socket.send_to(bytes, peer);
         });
     }

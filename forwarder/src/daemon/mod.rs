@@ -72,7 +72,11 @@ impl Daemon {
     }
 
     fn lab_time(&self) -> Time {
-        self.epoch.map_or(self.node.now(), |(instant, lab)| lab + clock::now().since(instant))
+        self.lab_time_at(clock::now())
+    }
+
+    fn lab_time_at(&self, reading: Time) -> Time {
+        self.epoch.map_or(self.node.now(), |(instant, lab)| lab + reading.since(instant))
     }
 
     fn run(mut self) -> Result<()> {
@@ -99,10 +103,13 @@ impl Daemon {
                         self.node.restore(&state).context("cannot take over its warm state")?;
                     }
                     Some(Command::Resume(instant)) => self.epoch = Some((instant, self.node.now())),
+                    Some(Command::Begin(phase, at)) => self.node.begin(phase, self.lab_time_at(at)),
+                    Some(Command::Rest) => self.node.rest(),
                     Some(Command::End(phase)) => self.end_phase(phase).context(LOG_FAILURE)?,
                     None => return Ok(()),
                 }
-                self.control.send(&Traffic::counting(&self.faces.counters))?;
+                let frames = Traffic::counting(&self.faces.counters);
+                self.control.send(&Traffic { has_timers: self.node.has_timers(), ..frames })?;
             }
         }
     }

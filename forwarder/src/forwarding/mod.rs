@@ -1,22 +1,43 @@
 //! Forwarding: where an Interest goes after a miss.
 
+mod detour;
 mod efib;
-
-use std::time::Duration;
+mod flood;
+mod leads;
+mod news;
+mod request;
+mod search;
+mod stopwatch;
 
 use smallvec::SmallVec;
 
 use crate::ids::FaceId;
-use crate::packet::{NackReason, Name, PolicyHeader};
+use crate::packet::{Message, Name, PolicyHeader};
 use crate::placement::Delivery;
 use crate::policy::{Needs, NodeView, Registration, registry};
 use crate::snapshot::Snapshot;
+use crate::time::Time;
+
+pub use request::{Outbox, Pending, Refusal, Request, Wake};
 
 registry! {
     dyn Forwarding:
     shortest_path,
+    multipath,
     nrr,
+    breadcrumbs,
+    scoped_flooding,
+    inrr_data,
+    rfw,
+    inform,
+    stateful,
+    pbr,
+    scan,
+    conic,
+    hash_routing,
     ;
+    search::INRR_PROBE,
+    search::SEARCH_CNG,
     efib::MULTICAST,
     efib::STOP_AND_WAIT,
     efib::STATIC,
@@ -51,55 +72,37 @@ pub trait Forwarding: Snapshot {
     fn on_give_up(&mut self, _: &NodeView, _: &Name, _asker: FaceId) {}
 
     /// Marks the header of Data that this node gives, after placement has.
-    fn on_answer(&mut self, _: &NodeView, _: &Name, _reply: &mut PolicyHeader) {}
+    fn on_answer(&mut self, _: &NodeView, _: &Name, _to: FaceId, _reply: &mut PolicyHeader) {}
 
     /// Any Data, late or not, after placement has dealt with it.
     fn on_data(&mut self, _: &NodeView, _: &mut Delivery) {}
-}
 
-/// An earlier request that still awaits its answer.
-pub struct Pending<'a> {
-    pub header: &'a PolicyHeader,
-    /// Whether it went on along its own leg, and does not rest on probes or a timer alone.
-    pub is_sent_on: bool,
-}
+    /// The store has gained or lost a copy.
+    fn on_stored(&mut self, _: &NodeView, _: &Name, _is_held: bool) {}
 
-/// A Nack from upstream.
-#[derive(Clone, Copy)]
-pub struct Refusal {
-    pub face: FaceId,
-    pub leg: u16,
-    pub reason: NackReason,
-}
+    fn on_message(&mut self, _: &NodeView, _from: FaceId, _: &Message, _: &mut Outbox) {}
 
-/// A pending Interest, and what the policy has decided for it so far.
-pub struct Request<'a> {
-    pub name: &'a Name,
-    pub from: FaceId,
-    pub header: PolicyHeader,
-    pub(crate) sends: SmallVec<[(FaceId, PolicyHeader); 1]>,
-    pub(crate) timer: Option<Duration>,
-}
-
-impl<'a> Request<'a> {
-    pub(crate) fn new(name: &'a Name, from: FaceId, header: PolicyHeader) -> Self {
-        Self { name, from, header, sends: SmallVec::new(), timer: None }
+    /// When `on_tick` next has something to tell. Ticks rest while no requests are being made.
+    fn next_tick(&self) -> Option<Time> {
+        None
     }
 
-    /// Calls `on_timer` then, unless the request has ended. It replaces an earlier timer.
-    pub fn wake_after(&mut self, span: Duration) {
-        self.timer = Some(span);
+    fn on_tick(&mut self, _: &NodeView, _: &mut Outbox) {}
+
+    /// Whether this router keeps a copy, for a policy that leaves the placement no say.
+    fn keeps(&self, _: &NodeView, _: &Name) -> Option<bool> {
+        None
     }
 
-    /// Sends the Interest with the header as it stands. It may be called for several faces.
-    pub fn forward(&mut self, face: FaceId) {
-        self.sends.push((face, self.header.clone()));
+    /// A header for `relay`, if the Data that this router is about to give to `request` is to go
+    /// another way. A Nack then clears the Interest's path.
+    fn divert(&self, _: &NodeView, _: &Name, _request: &PolicyHeader) -> Option<PolicyHeader> {
+        None
     }
 
-    /// Sends the Interest toward its origin, if a route leads there.
-    pub fn follow_route(&mut self, node: &NodeView) {
-        if let Some(way) = node.fib.onward(self.name, self.from) {
-            self.forward(way.face);
-        }
+    /// Where Data on the leg `PUSHED` goes on to. If it is `BOUND_FOR` this router, it also
+    /// answers the requests here.
+    fn relay(&self, _: &NodeView, _: &PolicyHeader) -> SmallVec<[(FaceId, PolicyHeader); 1]> {
+        SmallVec::new()
     }
 }

@@ -30,4 +30,8 @@ pub struct NodeCounters {
     pub probes: u64,
     /// Those of them that brought Data back, in time or not.
     pub probes_answered: u64,
+    /// Packets that came while it was stopped.
+    pub ignored: u64,
+    /// Copies that it lost by stopping or restarting. They are no evictions.
+    pub wiped: u64,
 }

@@ -2,9 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::outgoing::send_answer;
 use super::{Answer, Node, Popularity, Sends};
-use crate::packet::{Body, Data, PolicyHeader};
+use crate::packet::{Data, PolicyHeader};
 use crate::placement::{Admission, Delivery};
 use crate::tables::{Downstream, Entry};
 
@@ -14,6 +13,7 @@ impl Node {
         let asked_for_this = |entry: &Entry| entry.asked(face, header.leg).is_some();
         let entries: SmallVec<[Box<Entry>; 1]> =
             std::iter::from_fn(|| self.pit.take(&data.name, asked_for_this)).collect();
+        entries.iter().for_each(|entry| self.timers.cancel(entry.timer));
         let is_pushed = header.leg == PolicyHeader::PUSHED;
         let ends_here = header.leg != 0 && entries.iter().all(|entry| entry.leg != header.leg);
         self.counters.probes_answered += u64::from(ends_here && !is_pushed);
@@ -36,21 +36,22 @@ impl Node {
         let unasked = (trace, Some((data.name.stable_hash() ^ now.0) as u32));
         let (cause, nonce) = askers.first().map_or(unasked, |it| (it.trace, it.nonce));
         let view = self.state.view(cause, nonce);
-        let admission = match (self.state.has_cache(), askers.is_empty()) {
-            (false, _) => Admission::Skip,
-            (true, false) => self.placement.on_data(&view, &mut delivery),
-            (true, true) => self.placement.on_unsolicited(&view, &mut delivery),
+        let admission = match self.forwarding.keeps(&view, &data.name) {
+            _ if !self.state.has_cache() => Admission::Skip,
+            Some(keeps_copy) => Admission::when(keeps_copy),
+            None if !askers.is_empty() => self.placement.on_data(&view, &mut delivery),
+            None => self.placement.on_unsolicited(&view, &mut delivery),
         };
         self.admit(admission, &delivery, view.draw);
         if let (Some(cause), Some(_)) = (cause, delivery.estimate) {
             self.popularity.push(Popularity(cause.request, data.name.clone(), delivery.estimate));
         }
         if is_pushed {
-            return;
+            return self.relay(data, &header, trace, out);
         }
         self.forwarding.on_data(&self.state.view(trace, None), &mut delivery);
         for asker in &askers {
-            send_answer(asker, Body::Data(data.clone()), header.clone(), trace, out);
+            self.deliver(asker, data, header.clone(), trace, out);
         }
         self.push(data, out);
     }

@@ -1,11 +1,11 @@
 //! An Interest arrives: it is refused, answered, aggregated or forwarded.
 
-use super::outgoing::{send_answer, send_nack};
+use super::outgoing::send_nack;
 use super::pending::Cause;
 use super::{Node, Popularity, Sends, Served, Source};
 use crate::config::Publication;
 use crate::forwarding::{Pending, Request};
-use crate::packet::{Body, Data, Interest, NackReason, Name, Payload, PolicyHeader, Trace};
+use crate::packet::{Data, Interest, NackReason, Name, Payload, PolicyHeader, Trace};
 use crate::tables::Downstream;
 
 impl Node {
@@ -34,13 +34,13 @@ impl Node {
         let mut header = PolicyHeader::default();
         let view = self.state.view_for(&asker);
         self.placement.on_answer(&view, name, &asker.header, &mut header);
-        self.forwarding.on_answer(&view, name, &mut header);
+        self.forwarding.on_answer(&view, name, asker.face, &mut header);
         let served =
             |it: Trace| Served(it.request, it.attempt, Source::of(from_origin, it.off_path));
         self.served.extend(asker.trace.map(served));
         let served_by = Some(self.state.id);
         let trace = asker.trace.map(|it| Trace { hops: 0, served_by, from_origin, ..it });
-        send_answer(&asker, Body::Data(data.clone()), header, trace, out);
+        self.deliver(&asker, &data, header, trace, out);
         self.push(&data, out);
     }
 
@@ -74,11 +74,15 @@ impl Node {
         }
         let view = self.state.view_for(&asker);
         let name = interest.name.clone();
-        let mut request = Request::new(&name, asker.face, asker.header.clone());
+        let lifetime = interest.lifetime_or_default();
+        let mut request = Request::new(&name, asker.face, asker.header.clone(), lifetime);
         if self.state.has_cache() {
             self.placement.on_miss(&view, &name, &mut request.header);
         }
         let entries = self.pit.entries_for(&name);
+        let others = entries.iter().flat_map(|entry| &entry.downstreams);
+        request.passed_at =
+            others.filter(|it| it.nonce == asker.nonce).map(|it| it.header.hops).min();
         let is_retransmission = entries.iter().any(|entry| entry.position_of(&asker).is_some());
         let may_wait = !is_retransmission && self.placement.aggregates();
         let (leg, trace) = (asker.header.leg, asker.trace);

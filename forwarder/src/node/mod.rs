@@ -2,9 +2,12 @@
 
 mod counters;
 mod data;
+mod events;
 mod interest;
+mod messages;
 mod outgoing;
 mod pending;
+mod relaying;
 mod served;
 mod storing;
 #[cfg(test)]
@@ -15,15 +18,15 @@ use anyhow::{Result, ensure};
 use crate::config::{FaceKind, Facts, NodeConfig, Publication};
 use crate::directory::ReplicaDirectory;
 use crate::draw::Draw;
-use crate::forwarding::{self, Forwarding};
+use crate::forwarding::Forwarding;
 use crate::ids::{FaceId, NodeId};
 use crate::packet::{Body, Name, Packet, PolicyHeader, Trace};
-use crate::placement::{self, Placement};
-use crate::policy::{self, NodeView};
-use crate::replacement;
+use crate::placement::Placement;
+use crate::policy::NodeView;
 use crate::snapshot::Snapshot;
 use crate::tables::{ContentStore, Downstream, Fib, NonceList, Pit, Timers};
 use crate::time::Time;
+use events::{Recipe, Schedule};
 
 pub use counters::NodeCounters;
 pub use outgoing::Sends;
@@ -36,6 +39,9 @@ pub struct Node {
     timers: Timers,
     placement: Box<dyn Placement>,
     forwarding: Box<dyn Forwarding>,
+    recipe: Recipe,
+    schedule: Schedule,
+    is_stopped: bool,
     pub counters: NodeCounters,
     /// The answers given since the driver last took them.
     pub served: Vec<Served>,
@@ -48,6 +54,7 @@ struct Visible {
     id: NodeId,
     now: Time,
     faces: Vec<FaceKind>,
+    down_faces: Vec<FaceId>,
     fib: Fib,
     facts: Facts,
     directory: Option<Box<dyn ReplicaDirectory>>,
@@ -73,6 +80,7 @@ impl Visible {
             id: self.id,
             now: self.now,
             faces: &self.faces,
+            down_faces: &self.down_faces,
             fib: &self.fib,
             facts: &self.facts,
             directory: self.directory.as_deref(),
@@ -94,24 +102,29 @@ impl Node {
     pub fn new(config: &NodeConfig) -> Result<Self> {
         let has_face = |face: FaceId| face.index() < config.faces.len();
         ensure!(config.routes.iter().all(|it| has_face(it.way.face)), "a route names no face");
-        let replacement = policy::build(replacement::REGISTRY, &config.replacement)?;
+        let recipe = Recipe::of(config);
+        let (store, placement, forwarding) = recipe.build()?;
         let mut node = Self {
             state: Visible {
                 id: config.id,
                 now: Time(0),
                 faces: config.faces.clone(),
+                down_faces: Vec::new(),
                 fib: Fib::new(&config.routes),
                 facts: config.facts.clone(),
                 directory: None,
-                store: ContentStore::new(config.cache_chunks, replacement),
+                store,
                 publication: config.publication.clone(),
                 draw: Draw::seeded(config.seed).about("node").about(&config.name),
             },
             pit: Pit::default(),
             nonces: NonceList::default(),
             timers: Timers::default(),
-            placement: policy::build(placement::REGISTRY, &config.placement)?,
-            forwarding: policy::build(forwarding::REGISTRY, &config.forwarding)?,
+            schedule: Schedule::new(config, forwarding.needs().ticks),
+            placement,
+            forwarding,
+            recipe,
+            is_stopped: false,
             counters: NodeCounters::default(),
             served: Vec::new(),
             popularity: Vec::new(),
@@ -184,15 +197,28 @@ impl Node {
         self.pit.len()
     }
 
+    /// Whether a pending request may yet send a packet without being sent one.
+    pub fn has_timers(&self) -> bool {
+        self.pit.has_timers()
+    }
+
     /// When `on_time` next has work.
     pub fn next_deadline(&self) -> Option<Time> {
-        let deadlines =
-            [self.pit.next_deadline(), self.timers.next_deadline(), self.placement.next_deadline()];
+        let deadlines = [
+            self.pit.next_deadline(),
+            self.timers.next_deadline(),
+            self.placement.next_deadline(),
+            self.schedule.next_event(),
+            self.next_tick(),
+        ];
         deadlines.into_iter().flatten().min()
     }
 
     pub fn on_time(&mut self, now: Time, out: &mut Sends) {
         self.state.now = now;
+        while let Some(change) = self.schedule.take_due(now) {
+            self.on_change(change);
+        }
         while self.pit.take_expired(now).is_some() {
             self.counters.expired += 1;
         }
@@ -200,10 +226,17 @@ impl Node {
         while let Some((key, timer)) = self.timers.take_due(now) {
             self.on_timer(key, &timer, out);
         }
+        if self.next_tick().is_some_and(|tick| tick <= now) {
+            self.on_tick(out);
+        }
     }
 
     pub fn on_packet(&mut self, now: Time, face: FaceId, packet: Packet, out: &mut Sends) {
         self.on_time(now, out);
+        if self.is_stopped {
+            self.counters.ignored += 1;
+            return;
+        }
         let Packet { body, pit_token, mut trace, mut header, .. } = packet;
         if self.state.faces[face.index()] == FaceKind::Link {
             header.hops = header.hops.saturating_add(1);
@@ -219,6 +252,7 @@ impl Node {
             Body::Nack(reason, interest) => {
                 self.on_nack(reason, &interest, &Answer { face, header, trace }, out);
             }
+            Body::Control(message) => self.on_message(face, &message, trace, out),
         }
     }
 }

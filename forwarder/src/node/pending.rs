@@ -4,9 +4,10 @@ use smallvec::SmallVec;
 
 use super::outgoing::{send_interests, send_nack};
 use super::{Answer, Node, Sends};
-use crate::forwarding::{Refusal, Request};
+use crate::forwarding::{Refusal, Request, Wake};
 use crate::packet::{Interest, NackReason, Name, Trace};
-use crate::tables::{Timer, TimerKey, Upstream};
+use crate::tables::{Entry, Timer, TimerKey, Upstream};
+use crate::time::Time;
 
 /// What made the policy decide.
 pub struct Cause {
@@ -36,6 +37,9 @@ impl Node {
         let mut legs = SmallVec::<[u16; 2]>::new();
         while let Some(entry) = self.pit.find(name, |it| it.upstreams.iter().any(is_refused)) {
             entry.upstreams.retain(|it| !is_refused(it));
+            if !entry.refused.contains(&(answer.face, answer.header.leg)) {
+                entry.refused.push((answer.face, answer.header.leg));
+            }
             legs.push(entry.leg);
         }
         self.counters.unsolicited += u64::from(legs.is_empty());
@@ -55,20 +59,30 @@ impl Node {
             return;
         };
         let asker = &entry.downstreams[0];
-        let mut request = Request::new(name, asker.face, entry.onward.clone());
+        let mut request = request_of(entry, name, self.state.now);
         let refusal = Refusal { face: answer.face, leg: answer.header.leg, reason };
         self.forwarding.on_nack(&self.state.view_for(asker), &mut request, refusal);
         let trace = asker.trace.map(|it| it.not_before(answer.trace));
         self.carry_out(request, &Cause { leg, trace, reason, may_wait: true }, out);
     }
 
+    /// Brings forward the timer of a request that waits for nothing else.
+    pub(super) fn wake(&mut self, name: &Name, cause: Option<Trace>, out: &mut Sends) {
+        if let Some(entry) = self.pit.find(name, |it| it.upstreams.is_empty())
+            && let Some(key) = entry.timer
+        {
+            let trace = entry.downstreams[0].trace.map(|it| it.not_before(cause));
+            self.on_timer(key, &Timer { name: name.clone(), trace }, out);
+        }
+    }
+
     pub(super) fn on_timer(&mut self, key: TimerKey, timer: &Timer, out: &mut Sends) {
         let Some(entry) = self.pit.find(&timer.name, |entry| entry.timer == Some(key)) else {
             return;
         };
-        entry.timer = None;
+        self.timers.cancel(entry.timer.take());
         let asker = &entry.downstreams[0];
-        let mut request = Request::new(&timer.name, asker.face, entry.onward.clone());
+        let mut request = request_of(entry, &timer.name, self.state.now);
         self.forwarding.on_timer(&self.state.view_for(asker), &mut request);
         let cause = Cause {
             leg: entry.leg,
@@ -81,6 +95,7 @@ impl Node {
 
     pub(super) fn carry_out(&mut self, mut request: Request, cause: &Cause, out: &mut Sends) {
         let (now, name) = (self.state.now, request.name);
+        self.post(std::mem::take(&mut request.outbox), cause.trace, out);
         let entries = self.pit.entries_for(name);
         if entries.len() > 1
             && let Some(entry) = entries.iter().find(|entry| entry.leg == cause.leg)
@@ -95,16 +110,25 @@ impl Node {
         let Some(entry) = self.pit.find(name, |entry| entry.leg == cause.leg) else {
             return;
         };
-        if let Some(span) = request.timer {
-            let trace = cause.trace.map(|it| Trace { ideal: it.ideal + span, ..it });
-            entry.timer = Some(self.timers.start(now + span, Timer { name: name.clone(), trace }));
-        }
-        for (_, probe) in request.sends.iter().filter(|(_, header)| header.leg != entry.leg) {
-            self.counters.probes += 1;
-            if let Some(nonce) = entry.interest.nonce {
-                self.nonces.note_launch(now, name, probe.leg, nonce);
+        match request.wake {
+            Wake::AsBefore => {}
+            Wake::Never => self.timers.cancel(entry.timer.take()),
+            Wake::After(span) => {
+                let trace = cause.trace.map(|it| Trace { ideal: it.ideal + span, ..it });
+                let timer = Timer { name: name.clone(), trace };
+                let old = entry.timer.replace(self.timers.start(now + span, timer));
+                self.timers.cancel(old);
             }
         }
+        request.sends.retain(|(_, header)| {
+            if header.leg == entry.leg || header.leg == 0 {
+                return true;
+            }
+            let was_here = |nonce| self.nonces.note_launch(now, name, header.leg, nonce);
+            let is_new = !entry.interest.nonce.is_some_and(was_here);
+            self.counters.probes += u64::from(is_new);
+            is_new
+        });
         let route = self.state.fib.next_hops(name).first().map(|way| way.face);
         send_interests(now, entry, request, route, cause.trace, out);
         if !entry.awaits_answer(now)
@@ -115,5 +139,17 @@ impl Node {
                 send_nack(asker, cause.reason, &entry.interest, cause.trace, out);
             }
         }
+    }
+}
+
+fn request_of<'a>(entry: &Entry, name: &'a Name, now: Time) -> Request<'a> {
+    let (from, lifetime) = (entry.downstreams[0].face, entry.interest.lifetime_or_default());
+    let awaited = entry.upstreams.iter().filter(|it| it.expiry > now);
+    Request {
+        age: now.since(entry.made),
+        awaited: awaited.map(|it| (it.face, it.leg)).collect(),
+        refused: entry.refused.clone(),
+        has_timer: entry.timer.is_some(),
+        ..Request::new(name, from, entry.onward.clone(), lifetime)
     }
 }

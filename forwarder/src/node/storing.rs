@@ -1,4 +1,4 @@
-//! Changes to the store, and who is told of them: the placement, the directory and the counters.
+//! Changes to the store, and who is told of them: the policies, the directory and the counters.
 
 use std::time::Duration;
 
@@ -16,7 +16,9 @@ impl Node {
     pub(super) fn preload(&mut self, contents: &[Data]) {
         for data in contents {
             let arrival = self.arrival(data, &[], self.state.draw);
-            self.state.store.insert(&arrival, None);
+            if self.state.store.insert(&arrival, None) == Insertion::Added {
+                self.forwarding.on_stored(&self.state.view(None, None), &data.name, true);
+            }
         }
     }
 
@@ -38,6 +40,7 @@ impl Node {
         self.counters.insertions += 1;
         self.state.directory.iter().for_each(|directory| directory.add(name.stable_hash()));
         self.placement.on_insert(&self.state.view(None, None), name);
+        self.forwarding.on_stored(&self.state.view(None, None), name, true);
     }
 
     pub(super) fn discard_expired(&mut self) {
@@ -72,5 +75,6 @@ impl Node {
         self.counters.residence_s += residence.as_secs_f64();
         self.state.directory.iter().for_each(|directory| directory.remove(name.stable_hash()));
         self.placement.on_evict(name, residence);
+        self.forwarding.on_stored(&self.state.view(None, None), name, false);
     }
 }

@@ -34,8 +34,16 @@ impl Field {
 }
 
 impl PolicyHeader {
-    /// The leg of Data that nobody asked for. No Interest may use it.
+    /// The leg of Data that retraces no Interest's path. No Interest may use it.
     pub const PUSHED: u16 = u16::MAX;
+
+    /// On pushed Data that answers a request: the router that asked.
+    pub const BOUND_FOR: Field = Field::named("data.bound-for");
+
+    /// Whether this is the header of Data that answers no request at all.
+    pub fn is_unasked(&self) -> bool {
+        self.leg == Self::PUSHED && self.get(Self::BOUND_FOR).is_none()
+    }
 
     pub fn get(&self, field: Field) -> Option<u64> {
         let found = self.fields.iter().find(|(key, _)| *key == field);
@@ -47,6 +55,11 @@ impl PolicyHeader {
             Some((_, old)) => *old = value,
             None => self.fields.push((field, value)),
         }
+    }
+
+    pub fn remove(&mut self, field: Field) -> Option<u64> {
+        let index = self.fields.iter().position(|(key, _)| *key == field)?;
+        Some(self.fields.remove(index).1)
     }
 
     pub fn get_real(&self, field: Field) -> Option<f64> {

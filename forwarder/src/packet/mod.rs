@@ -1,5 +1,6 @@
 //! Decoded packets, as the core handles them.
 
+mod control;
 mod header;
 mod name;
 mod trace;
@@ -11,6 +12,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+pub use control::Message;
 pub use header::{Field, PolicyHeader};
 pub use name::Name;
 pub use trace::Trace;
@@ -34,6 +36,7 @@ pub enum Body {
     Interest(Interest),
     Data(Data),
     Nack(NackReason, Interest),
+    Control(Message),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,6 +79,8 @@ impl NackReason {
     pub const CONGESTION: Self = Self(50);
     pub const DUPLICATE: Self = Self(100);
     pub const NO_ROUTE: Self = Self(150);
+    /// This project's own: the Data is coming by another path.
+    pub const DIVERTED: Self = Self(250);
 }
 
 impl Packet {

@@ -14,6 +14,8 @@ pub(super) const GENERIC: u64 = 8;
 const SEGMENT: u64 = 50;
 /// The first component of every name that a lab origin publishes, encoded.
 const LAB_ROOT: &[u8] = b"\x08\x03emu";
+/// Likewise, the first two of a control message's.
+const CONTROL_ROOT: &[u8] = b"\x08\x08localhop\x08\x03emu";
 /// Enough for any lab name, so that those never allocate.
 const INLINE_BYTES: usize = 30;
 
@@ -44,6 +46,17 @@ impl Name {
         tlv::put(&mut encoded, GENERIC, object.to_string().as_bytes());
         tlv::put_integer(&mut encoded, SEGMENT, chunk);
         Self::from_valid(&encoded)
+    }
+
+    /// `/localhop/emu/<topic>`.
+    pub fn of_topic(topic: &str) -> Self {
+        let mut encoded = CONTROL_ROOT.to_vec();
+        tlv::put(&mut encoded, GENERIC, topic.as_bytes());
+        Self::from_valid(&encoded)
+    }
+
+    pub fn topic(&self) -> Option<&[u8]> {
+        Some(Element::only(self.encoded().strip_prefix(CONTROL_ROOT)?).ok()?.value)
     }
 
     pub fn decode(encoded: &[u8]) -> Result<Self, WireError> {

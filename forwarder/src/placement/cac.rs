@@ -20,9 +20,7 @@ pub const POLICY: Registration<dyn Placement> = Registration {
                utility. A link's bandwidth is its rate, divided by the Data packets that came \
                over it while the request was pending. Only routers with a cache measure their \
                links. A copy keeps the bandwidth that it arrived with.",
-        source: "Badov, Seetharam, Kurose, Firoiu and Nanda, \"Congestion-aware caching and \
-                 search in information-centric networks\", 2014, as stated in Ioannou and \
-                 Weber's survey",
+        source: SOURCE,
         state: Some(
             "A count for each stored copy, and for up to `names` others. The arrival times of \
              the last 2 s of Data.",
@@ -34,22 +32,28 @@ pub const POLICY: Registration<dyn Placement> = Registration {
                           node that answered (upstream)",
                 domain: Domain::Choice(&["end-to-end", "upstream"]),
             },
-            Parameter {
-                name: "unlimited_mbit",
-                meaning: "the rate of a link that has none",
-                domain: Domain::Number { default: 10000.0, least: 0.001, most: 1e9 },
-            },
+            UNLIMITED,
             NAMES,
         ],
     },
     build: |spec| {
         Ok(Box::new(CongestionAware {
             is_end_to_end: spec.choice("path")? == "end-to-end",
-            unlimited_rate: spec.number("unlimited_mbit")? * 1e6,
+            unlimited_rate: spec.number(UNLIMITED.name)? * 1e6,
             demand: Demand::new(spec)?,
             links: FxHashMap::default(),
         }))
     },
+};
+
+pub const SOURCE: &str = "Badov, Seetharam, Kurose, Firoiu and Nanda, \"Congestion-aware caching and \
+                 search in information-centric networks\", 2014, as stated in Ioannou and \
+                 Weber's survey";
+
+pub const UNLIMITED: Parameter = Parameter {
+    name: "unlimited_mbit",
+    meaning: "the rate of a link that has none",
+    domain: Domain::Number { default: 10000.0, least: 0.001, most: 1e9 },
 };
 
 /// The least bandwidth so far: below this router on an Interest, and above it on Data.

@@ -1,7 +1,7 @@
 //! Placement: which routers on the way back keep a copy.
 
 mod demand;
-mod recent;
+pub mod recent;
 
 use std::time::Duration;
 

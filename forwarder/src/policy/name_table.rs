@@ -25,7 +25,23 @@ pub struct NameTable<Note> {
 impl<Note> NameTable<Note> {
     /// For a policy that has the parameter `NAMES`.
     pub fn new(spec: &PolicySpec) -> Result<Self> {
-        Ok(Self { notes: LinkedHashMap::default(), capacity: spec.count(NAMES.name)? as usize })
+        Ok(Self::of_size(spec.count(NAMES.name)? as usize))
+    }
+
+    pub fn of_size(capacity: usize) -> Self {
+        Self { notes: LinkedHashMap::default(), capacity }
+    }
+
+    pub fn get_mut(&mut self, key: u64) -> Option<&mut Note> {
+        self.notes.get_mut(&key)
+    }
+
+    /// Counts as a use.
+    pub fn insert(&mut self, key: u64, note: Note) {
+        self.notes.insert(key, note);
+        if self.notes.len() > self.capacity {
+            self.notes.pop_front();
+        }
     }
 
     pub fn get(&self, key: u64) -> Option<&Note> {
@@ -77,7 +93,7 @@ mod tests {
 
     #[test]
     fn a_full_table_forgets_the_least_recently_used() {
-        let mut table = NameTable { notes: LinkedHashMap::default(), capacity: 2 };
+        let mut table = NameTable::of_size(2);
         assert_eq!([1, 2, 1, 3].map(|key| table.increment(key)), [1, 1, 2, 1]);
         assert_eq!([1, 2, 3].map(|key| table.count(key)), [2, 0, 1]);
     }

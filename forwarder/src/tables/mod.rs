@@ -1,5 +1,6 @@
 //! A node's tables. None is ever walked in the order of a hash map.
 
+mod bloom;
 mod efib;
 mod fib;
 mod nonces;
@@ -7,6 +8,7 @@ mod pit;
 mod store;
 mod timers;
 
+pub use bloom::{CountingFilter, Filter};
 pub use efib::{Efib, Trail};
 pub use fib::Fib;
 pub use nonces::NonceList;

@@ -25,8 +25,9 @@ pub struct NonceList {
 
 impl NonceList {
     /// Remembers an Interest that starts here. It is a loop by whichever face it returns.
-    pub fn note_launch(&mut self, now: Time, name: &Name, leg: u16, nonce: u32) {
-        self.is_loop(now, FaceId(u32::MAX), name, leg, nonce);
+    /// Tells whether it has passed here already, as another branch of a flood.
+    pub fn note_launch(&mut self, now: Time, name: &Name, leg: u16, nonce: u32) -> bool {
+        self.is_loop(now, FaceId(u32::MAX), name, leg, nonce)
     }
 
     /// Remembers an Interest, and tells whether it came before by another face.

@@ -46,6 +46,8 @@ pub struct Entry {
     /// Never empty.
     pub downstreams: SmallVec<[Downstream; 1]>,
     pub upstreams: SmallVec<[Upstream; 1]>,
+    /// The faces and legs that have sent a Nack, since the latest retransmission.
+    pub refused: SmallVec<[(FaceId, u16); 2]>,
     /// The forwarding policy's latest, until it fires.
     pub timer: Option<TimerKey>,
     /// When the last downstream gives up, and a serial number that makes the key unique.
@@ -104,6 +106,10 @@ impl Pit {
         self.downstreams >= MAX_DOWNSTREAMS
     }
 
+    pub fn has_timers(&self) -> bool {
+        self.entries.values().flatten().any(|entry| entry.timer.is_some())
+    }
+
     pub fn next_deadline(&self) -> Option<Time> {
         self.deadlines.first_key_value().map(|((time, _), _)| *time)
     }
@@ -127,6 +133,7 @@ impl Pit {
                 onward: onward.clone(),
                 downstreams: SmallVec::new(),
                 upstreams: SmallVec::new(),
+                refused: SmallVec::new(),
                 timer: None,
                 deadline: (Time(0), self.entries_made),
             }));
@@ -140,6 +147,7 @@ impl Pit {
         match entry.position_of(&downstream) {
             Some(index) => {
                 entry.downstreams[index] = downstream;
+                entry.refused.clear();
                 if index == 0 {
                     entry.onward.clone_from(onward);
                 }

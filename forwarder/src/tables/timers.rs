@@ -30,6 +30,11 @@ impl Timers {
         (at, self.started)
     }
 
+    /// Spares a forwarder a needless wake-up.
+    pub fn cancel(&mut self, key: Option<TimerKey>) {
+        key.and_then(|key| self.pending.remove(&key));
+    }
+
     pub fn next_deadline(&self) -> Option<Time> {
         self.pending.first_key_value().map(|(key, _)| key.0)
     }

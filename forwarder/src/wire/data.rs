@@ -4,7 +4,7 @@ use sha2::{Digest, Sha256};
 
 use super::tlv::{self, Element};
 use super::{MAX_CONTENT_BYTES, NAME, WireError};
-use crate::packet::{Data, Name, Payload};
+use crate::packet::{Body, Data, Message, Name, Payload};
 
 pub const DATA: u64 = 6;
 const META_INFO: u64 = 20;
@@ -78,41 +78,55 @@ impl<'a> MetaInfo<'a> {
     }
 }
 
-pub fn decode(element: &Element) -> Result<Data, WireError> {
+pub fn decode(element: &Element) -> Result<Body, WireError> {
     let view = DataView::parse(element)?;
+    if view.name.topic().is_some() {
+        return Ok(Body::Control(Message { name: view.name, content: view.content.into() }));
+    }
     let payload = if view.is_generated() {
         Payload::Generated { content_bytes: view.content.len() as u16 }
     } else {
         Payload::Signed(element.whole.into())
     };
-    Ok(Data { name: view.name, payload })
+    Ok(Body::Data(Data { name: view.name, payload }))
 }
 
 pub fn encoded_length(data: &Data) -> usize {
     match &data.payload {
         Payload::Signed(whole) => whole.len(),
-        Payload::Generated { content_bytes } => tlv::length(
-            DATA,
-            tlv::length(NAME, data.name.encoded().len())
-                + tlv::length(CONTENT, usize::from(*content_bytes))
-                + tlv::length(SIGNATURE_INFO, DIGEST_SIGNATURE.len())
-                + tlv::length(SIGNATURE_VALUE, Sha256::output_size()),
-        ),
+        Payload::Generated { content_bytes } => {
+            digested_length(&data.name, (*content_bytes).into())
+        }
     }
+}
+
+pub fn digested_length(name: &Name, content_bytes: usize) -> usize {
+    tlv::length(
+        DATA,
+        tlv::length(NAME, name.encoded().len())
+            + tlv::length(CONTENT, content_bytes)
+            + tlv::length(SIGNATURE_INFO, DIGEST_SIGNATURE.len())
+            + tlv::length(SIGNATURE_VALUE, Sha256::output_size()),
+    )
 }
 
 pub fn encode(data: &Data, out: &mut Vec<u8>) {
     match &data.payload {
         Payload::Signed(whole) => out.extend_from_slice(whole),
-        Payload::Generated { content_bytes } => tlv::put_nested(out, DATA, |out| {
-            let signed_from = out.len();
-            tlv::put(out, NAME, data.name.encoded());
-            tlv::put_nested(out, CONTENT, |out| {
-                out.resize(out.len() + usize::from(*content_bytes), 0);
-            });
-            tlv::put(out, SIGNATURE_INFO, DIGEST_SIGNATURE);
-            let digest = Sha256::digest(&out[signed_from..]);
-            tlv::put(out, SIGNATURE_VALUE, &digest);
+        Payload::Generated { content_bytes } => encode_digested(&data.name, out, |out| {
+            out.resize(out.len() + usize::from(*content_bytes), 0);
         }),
     }
+}
+
+/// Data that a plain digest signs.
+pub fn encode_digested(name: &Name, out: &mut Vec<u8>, content: impl FnOnce(&mut Vec<u8>)) {
+    tlv::put_nested(out, DATA, |out| {
+        let signed_from = out.len();
+        tlv::put(out, NAME, name.encoded());
+        tlv::put_nested(out, CONTENT, content);
+        tlv::put(out, SIGNATURE_INFO, DIGEST_SIGNATURE);
+        let digest = Sha256::digest(&out[signed_from..]);
+        tlv::put(out, SIGNATURE_VALUE, &digest);
+    });
 }

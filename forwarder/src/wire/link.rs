@@ -105,7 +105,7 @@ fn decode_body(element: &Element, nack: Option<NackReason>) -> Result<Body, Wire
     match (element.kind, nack) {
         (INTEREST, None) => interest::decode(element).map(Body::Interest),
         (INTEREST, Some(reason)) => Ok(Body::Nack(reason, interest::decode(element)?)),
-        (DATA, None) => data::decode(element).map(Body::Data),
+        (DATA, None) => data::decode(element),
         (kind, _) => Err(WireError::Unexpected(kind)),
     }
 }
@@ -141,6 +141,7 @@ pub fn part_lengths(packet: &Packet) -> (usize, usize) {
         Body::Interest(inner) => (interest::encoded_length(inner), None),
         Body::Nack(reason, inner) => (interest::encoded_length(inner), Some(reason)),
         Body::Data(inner) => (data::encoded_length(inner), None),
+        Body::Control(inner) => (data::digested_length(&inner.name, inner.content.len()), None),
     };
     let headers = [
         packet.pit_token.as_ref().map(|token| tlv::length(PIT_TOKEN, token.len())),
@@ -174,6 +175,9 @@ pub fn encode_body(body: &Body, out: &mut Vec<u8>) {
     match body {
         Body::Interest(inner) | Body::Nack(_, inner) => interest::encode(inner, out),
         Body::Data(inner) => data::encode(inner, out),
+        Body::Control(inner) => {
+            data::encode_digested(&inner.name, out, |out| out.extend_from_slice(&inner.content));
+        }
     }
 }
 

@@ -66,6 +66,7 @@ fn bodies() -> impl Strategy<Value = Body> {
         (any::<u64>(), interests()).prop_map(|(code, it)| Body::Nack(NackReason(code), it)),
         (any::<u64>(), 1..=8500_u16)
             .prop_map(|(object, bytes)| generated(Name::of_chunk(7, object, 0), bytes)),
+        vec(any::<u8>(), 0..600).prop_map(|it| Body::Control(Message::new("topic", &it))),
         (names(), vec(any::<u8>(), 0..600)).prop_map(|(name, content)| {
             let payload = Payload::Signed(signed_data(&name, &content).into());
             Body::Data(Data { name, payload })

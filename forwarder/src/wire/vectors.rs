@@ -73,6 +73,7 @@ fn describe(packet: &Packet) -> Value {
     let fragment = match &body {
         Body::Interest(interest) | Body::Nack(_, interest) => describe_interest(interest),
         Body::Data(data) => describe_data(data),
+        Body::Control(_) => panic!("no vector is a control message"),
     };
     let bare = Packet::bare(body);
     if *packet == bare {

@@ -40,8 +40,17 @@ impl Port {
         plan.links[self.link].shapes[self.side]
     }
 
+    pub fn of_line(line: usize) -> Self {
+        Self { link: line / 2, side: line % 2 }
+    }
+
+    /// The one that leaves here.
+    pub fn line(self) -> usize {
+        2 * self.link + self.side
+    }
+
     fn serial(self) -> u32 {
-        (2 * self.link + self.side) as u32
+        self.line() as u32
     }
 
     pub fn address(self) -> Ipv4Addr {
@@ -73,9 +82,10 @@ impl Port {
     }
 
     fn face(self, plan: &Plan) -> FaceSocket {
-        let incoming = self.opposite().shape(plan);
-        let transit =
-            if incoming.is_steady() { Transit::Fixed(incoming.delay) } else { Transit::Measured };
+        let transit = match plan.is_steady(self.opposite().line()) {
+            true => Transit::Fixed(self.opposite().shape(plan).delay),
+            false => Transit::Measured,
+        };
         FaceSocket { peer: self.opposite().socket(plan), transit }
     }
 }

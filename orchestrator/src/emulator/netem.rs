@@ -42,7 +42,7 @@ struct Options {
 
 /// Tries netem on the loopback of a scratch namespace, which also loads its module.
 pub async fn is_available(scratch: &Handle) -> Result<bool> {
-    match attach(scratch, LOOPBACK, &Shape::default()).await {
+    match attach(scratch, LOOPBACK, &Shape::default(), false).await {
         Ok(()) => Ok(true),
         Err(error) if matches!(error.downcast_ref(), Some(Errno::ENOENT | Errno::EOPNOTSUPP)) => {
             Ok(false)
@@ -51,24 +51,43 @@ pub async fn is_available(scratch: &Handle) -> Result<bool> {
     }
 }
 
-pub async fn attach(handle: &Handle, index: u32, shape: &Shape) -> Result<()> {
+/// `has_queue` tells whether the link has a rate at any time. To add that stage later would drop
+/// the packets under way.
+pub async fn attach(handle: &Handle, index: u32, shape: &Shape, has_queue: bool) -> Result<()> {
+    configure(handle, index, shape, has_queue, NLM_F_CREATE | NLM_F_EXCL).await
+}
+
+/// Packets that netem holds already keep their times.
+pub async fn change(handle: &Handle, index: u32, shape: &Shape, has_queue: bool) -> Result<()> {
+    configure(handle, index, shape, has_queue, 0).await
+}
+
+async fn configure(
+    handle: &Handle,
+    index: u32,
+    shape: &Shape,
+    has_queue: bool,
+    flags: u16,
+) -> Result<()> {
     let Shape { delay, jitter, loss, rate, queue, .. } = *shape;
     let delaying = Options { delay, jitter, loss, rate: None, limit: NO_LIMIT };
-    add(handle, index, TcHandle::ROOT, DELAY_STAGE, &delaying).await?;
-    if rate.is_some() {
+    request(handle, index, [TcHandle::ROOT, DELAY_STAGE], &delaying, flags).await?;
+    if has_queue {
         // netem keeps the packet that is being sent in its queue too.
-        let queueing = Options { rate, limit: queue + 1, ..Options::default() };
-        add(handle, index, TcHandle { minor: 1, ..DELAY_STAGE }, QUEUE_STAGE, &queueing).await?;
+        let limit = rate.map_or(NO_LIMIT, |_| queue + 1);
+        let place = [TcHandle { minor: 1, ..DELAY_STAGE }, QUEUE_STAGE];
+        request(handle, index, place, &Options { rate, limit, ..Options::default() }, flags)
+            .await?;
     }
     Ok(())
 }
 
-async fn add(
+async fn request(
     handle: &Handle,
     index: u32,
-    parent: TcHandle,
-    own: TcHandle,
+    [parent, own]: [TcHandle; 2],
     options: &Options,
+    flags: u16,
 ) -> Result<()> {
     let mut qdisc = TcMessage::with_index(index.cast_signed());
     (qdisc.header.parent, qdisc.header.handle) = (parent, own);
@@ -77,7 +96,7 @@ async fn add(
         TcAttribute::Other(DefaultNla::new(TCA_OPTIONS, options.encode())),
     ];
     let mut request = NetlinkMessage::from(RouteNetlinkMessage::NewQueueDiscipline(qdisc));
-    request.header.flags = NLM_F_REQUEST | NLM_F_ACK | NLM_F_CREATE | NLM_F_EXCL;
+    request.header.flags = NLM_F_REQUEST | NLM_F_ACK | flags;
     let mut replies = handle.clone().request(request)?;
     while let Some(reply) = replies.next().await {
         if let NetlinkPayload::Error(error) = reply.payload
@@ -119,12 +138,12 @@ impl Options {
         };
         attribute(LATENCY64, &(self.delay.as_nanos() as u64).to_ne_bytes());
         attribute(JITTER64, &(self.jitter.as_nanos() as u64).to_ne_bytes());
-        if let Some(BitRate(bits)) = self.rate {
-            let narrow = u32::try_from(bits / 8).unwrap_or(u32::MAX);
-            // The rate in bytes, then three overheads that a plain link does not have.
-            attribute(RATE, [narrow, 0, 0, 0].map(u32::to_ne_bytes).as_flattened());
-            attribute(RATE64, &(bits / 8).to_ne_bytes());
-        }
+        // A change keeps the old rate unless it names one, and 0 is none.
+        let rate = self.rate.map_or(0, |BitRate(bits)| bits / 8);
+        let narrow = u32::try_from(rate).unwrap_or(u32::MAX);
+        // The rate in bytes, then three overheads that a plain link does not have.
+        attribute(RATE, [narrow, 0, 0, 0].map(u32::to_ne_bytes).as_flattened());
+        attribute(RATE64, &rate.to_ne_bytes());
         bytes
     }
 }

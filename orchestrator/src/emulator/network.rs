@@ -9,6 +9,7 @@ use super::namespace::Namespace;
 use super::netlink::{Host, LOOPBACK, VethEnd, add_veth};
 use super::{Backend, netem};
 use crate::plan::{Consumer, End, Plan};
+use crate::topology::LineChange;
 
 pub struct Network<'a> {
     plan: &'a Plan,
@@ -62,14 +63,28 @@ impl<'a> Network<'a> {
     /// What netem has dropped so far, for each direction of each link.
     pub fn netem_drops(&self) -> Result<Vec<u64>> {
         let drops_of = |port: Port| {
-            let shape = port.shape(self.plan);
-            if shape.loss == 0.0 && shape.rate.is_none() {
+            if self.plan.shapes_of(port.line()).all(|it| it.loss == 0.0 && it.rate.is_none()) {
                 return Ok(0);
             }
             let drops = self.runtime.block_on(netem::drops(&self.host(port).handle))?;
             drops.get(&port.index()).copied().context("a link has lost its netem")
         };
         Port::all(self.plan).map(drops_of).collect()
+    }
+
+    pub fn change_netem(&self, change: &LineChange) -> Result<()> {
+        let port = Port::of_line(change.line);
+        let changed = netem::change(
+            &self.host(port).handle,
+            port.index(),
+            &change.shape,
+            self.has_queue(port),
+        );
+        self.runtime.block_on(changed).context("cannot change a link")
+    }
+
+    fn has_queue(&self, port: Port) -> bool {
+        self.plan.shapes_of(port.line()).any(|shape| shape.rate.is_some())
     }
 
     fn host(&self, port: Port) -> &Host {
@@ -115,7 +130,8 @@ impl<'a> Network<'a> {
             if port.side == 0 {
                 add_veth(&end(port), &end(far)).await?;
             }
-            netem::attach(&host.handle, port.index(), &port.shape(self.plan)).await?;
+            netem::attach(&host.handle, port.index(), &port.shape(self.plan), self.has_queue(port))
+                .await?;
         }
         host.add_address(port.index(), port.address(), PREFIX_LENGTH).await?;
         host.add_neighbour(port.index(), far.address(), &far.mac()).await

@@ -1,11 +1,13 @@
 //! Brings a lab up: descriptors, network, relay, forwarders and consumers' sockets.
 
+use std::collections::VecDeque;
 use std::env;
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use emu_forwarder::internal::{Command as Request, Traffic};
+use emu_forwarder::internal::{Command as Request, Time, Traffic, clock};
 use nix::sys::personality::{self, Persona};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
@@ -14,14 +16,18 @@ use super::network::Network;
 use super::player::Player;
 use super::{Backend, Order, RELAY, addresses, directory, helper, relay};
 use crate::results::{OwnedFolder, log_name};
+use crate::topology::LineChange;
 
 const SPARE_DESCRIPTORS: usize = 32;
+const NO_CHANGES: &[LineChange] = &[];
 
 pub struct Running<'a> {
     network: Network<'a>,
     relay: Option<Process>,
     forwarders: Vec<Process>,
     pub player: Player,
+    /// Those that netem is still to be told of, in order.
+    changes: VecDeque<LineChange>,
 }
 
 impl<'a> Running<'a> {
@@ -57,7 +63,7 @@ impl<'a> Running<'a> {
             forwarders.push(process);
         }
         let player = Player::new(plan, &network)?;
-        let mut running = Self { network, relay, forwarders, player };
+        let mut running = Self { network, relay, forwarders, player, changes: VecDeque::new() };
         running.forwarders.iter_mut().try_for_each(|it| it.reply::<Traffic>().map(drop))?;
         running.configured_drops()?;
         Ok(running)
@@ -90,12 +96,36 @@ impl<'a> Running<'a> {
         replies.into_iter().collect()
     }
 
+    /// The relay is told at once, and goes by each frame's stamp. netem has no timetable.
+    pub fn schedule(&mut self, changes: Vec<LineChange>) -> Result<()> {
+        let Some(relay) = &mut self.relay else {
+            self.changes.extend(changes);
+            return Ok(());
+        };
+        relay.tell(&changes);
+        relay.reply::<Vec<u64>>().map(drop)
+    }
+
+    pub fn next_change(&self) -> Option<Time> {
+        self.changes.front().map(|change| change.at)
+    }
+
+    /// Returns the most that one came late.
+    pub fn make_due_changes(&mut self) -> Result<Duration> {
+        let mut latest = Duration::ZERO;
+        while let Some(change) = self.changes.pop_front_if(|change| change.at <= clock::now()) {
+            self.network.change_netem(&change)?;
+            latest = latest.max(clock::now().since(change.at));
+        }
+        Ok(latest)
+    }
+
     /// Since the start, for each direction of each link.
     pub fn configured_drops(&mut self) -> Result<Vec<u64>> {
         let Some(relay) = &mut self.relay else {
             return self.network.netem_drops();
         };
-        relay.tell(&());
+        relay.tell(&NO_CHANGES);
         relay.reply()
     }
 }

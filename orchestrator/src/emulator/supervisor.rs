@@ -24,6 +24,8 @@ use crate::workload::{Consumers, PhaseReport, Stop};
 const TICK: Duration = Duration::from_millis(100);
 /// Lets the processes that were just spoken to fall asleep before the first request.
 const HEAD_START: Duration = Duration::from_millis(20);
+/// More of it for each process, where all must first be told of the start.
+const HEAD_START_PER_NODE: Duration = Duration::from_micros(200);
 /// How long requests and packets under way may take once `emu` has asked to stop.
 const GRACE: Duration = Duration::from_secs(2);
 /// Consumers that are this far behind their schedule give up.
@@ -85,6 +87,7 @@ fn supervise(order: &Order, warm_states: &Receiver<Vec<u8>>, events: &Sender<Eve
         running,
         events,
         drops_before,
+        latest_link_change: Duration::ZERO,
         has_failed: false,
         is_overloaded: false,
     };
@@ -110,6 +113,7 @@ struct Supervisor<'a> {
     events: &'a Sender<Event>,
     /// Configured drops in earlier phases.
     drops_before: Vec<u64>,
+    latest_link_change: Duration,
     has_failed: bool,
     is_overloaded: bool,
 }
@@ -144,13 +148,31 @@ impl Supervisor<'_> {
         self.command(Command::Resume(clock::now()));
     }
 
+    /// Returns the instant at which the phase's requests begin.
+    fn begin(&mut self, phase: Phase) -> Time {
+        if !self.plan.has_schedule {
+            return clock::now() + HEAD_START;
+        }
+        let start =
+            clock::now() + 2 * HEAD_START + HEAD_START_PER_NODE * self.plan.nodes.len() as u32;
+        if phase == Phase::Measure {
+            let scheduled = self.running.schedule(self.plan.line_changes(start));
+            self.survive(scheduled);
+        }
+        self.command(Command::Begin(phase, start));
+        start
+    }
+
     fn run_phase(&mut self, phase: Phase) -> Result<()> {
         self.report(Event::PhaseStarted(phase));
         let steal = StealMeter::start();
-        let start = clock::now() + HEAD_START;
+        let start = self.begin(phase);
         let mut consumers = Consumers::new(self.plan, phase, start);
         let stopped = self.play(&mut consumers)?;
         let (end, stolen_share) = (clock::now(), steal.share());
+        if self.plan.has_schedule {
+            self.command(Command::Rest);
+        }
         let drained = if self.has_failed { Ok(None) } else { self.drain() };
         let configured_drops = self.survive(drained).flatten();
         let quiet = clock::now();
@@ -164,6 +186,7 @@ impl Supervisor<'_> {
             stopped,
             unrecorded: consumers.unrecorded(),
             stolen_share,
+            latest_link_change: self.latest_link_change,
             consumers: counters,
             configured_drops,
         }));
@@ -189,7 +212,10 @@ impl Supervisor<'_> {
                 consumers.stop();
                 give_up_at = Some(clock::now() + GRACE);
             }
-            self.running.player.play(consumers, clock::now() + TICK)?;
+            let tick = clock::now() + TICK;
+            let until = self.running.next_change().map_or(tick, |change| change.min(tick));
+            self.running.player.play(consumers, until)?;
+            self.latest_link_change = self.latest_link_change.max(self.running.make_due_changes()?);
             self.report(Event::Records(std::iter::from_fn(|| consumers.next_record()).collect()));
         }
         Ok(give_up_at.and(self.stop_reason()))
@@ -198,7 +224,7 @@ impl Supervisor<'_> {
     /// Waits until no packet is under way. Returns the phase's configured drops, if that came.
     fn drain(&mut self) -> Result<Option<Vec<u64>>> {
         let frame_bytes = self.plan.chunk_frame_bytes();
-        let slowest_link = self.plan.shapes().map(|it| it.slowest_crossing(frame_bytes)).max();
+        let slowest_link = self.plan.every_shape().map(|it| it.slowest_crossing(frame_bytes)).max();
         let longest_silence = slowest_link.unwrap_or_default() + Duration::from_secs(1);
         let start = clock::now();
         let (mut previous, mut last_change, mut is_slow) = (None, start, false);
@@ -213,7 +239,8 @@ impl Supervisor<'_> {
             let ended = received + drops.iter().sum::<u64>();
             let now = clock::now();
             // The counts are not taken at one instant, so only two equal rounds prove anything.
-            if previous.replace((sent, ended)) != Some((sent, ended)) {
+            let has_changed = previous.replace((sent, ended)) != Some((sent, ended));
+            if has_changed || traffic.iter().any(|it| it.has_timers) {
                 last_change = now;
             } else if sent == ended || now.since(last_change) > longest_silence {
                 self.drops_before = totals;

@@ -4,6 +4,7 @@ use super::router_set::BUILT_IN_SETS;
 use super::yaml::{Field, Section};
 use super::{Lab, ObjectSize, cache_size};
 use crate::plan::chunk_frames;
+use crate::units::show_duration;
 
 /// Rounding each router's cache may move the network's total this far without a word.
 const TOTAL_TOLERANCE: f64 = 0.05;
@@ -22,6 +23,8 @@ pub fn warnings(lab: &Lab, top: &Section) -> Vec<String> {
         single_chunks,
         no_trails,
         late_crowd,
+        late_event,
+        idle_reconvergence,
         few_turns,
         short_queue,
     ];
@@ -65,7 +68,10 @@ fn idle_reputations(lab: &Lab, top: &Section) -> Option<String> {
 fn no_trails(lab: &Lab, _: &Section) -> Option<String> {
     let mut routers =
         lab.routers.iter().filter(|it| it.placement.name == "lce" && it.cache_chunks > 0);
-    let (router, own) = routers.find_map(|it| Some((it, it.needs()[1].placement?.name)))?;
+    let (router, own) = routers.find_map(|it| {
+        let needs = it.needs()[1];
+        Some((it, needs.placement.filter(|_| needs.trails)?.name))
+    })?;
     Some(format!(
         "{} has no trails to follow under placement lce; try {own}",
         router.forwarding.name
@@ -138,4 +144,19 @@ fn late_crowd(lab: &Lab, top: &Section) -> Option<String> {
     workload.patterns.flash_crowd.filter(|crowd| crowd.at.as_secs_f64() >= seconds)?;
     let problem = format!("comes after the measurement, which lasts about {seconds:.1} s");
     Some(top.get("workload")?.peek("flash_crowd")?.error(problem).0)
+}
+
+fn late_event(lab: &Lab, top: &Section) -> Option<String> {
+    let seconds = lab.workload.expected_requests() as f64 / lab.workload.rate;
+    let late = lab.events.list.iter().find(|event| event.at.as_secs_f64() >= seconds)?;
+    let problem = format!(
+        "has one at {}, after the measurement, which lasts about {seconds:.1} s",
+        show_duration(late.at)
+    );
+    Some(top.get("events")?.error(problem).0)
+}
+
+fn idle_reconvergence(lab: &Lab, top: &Section) -> Option<String> {
+    lab.events.reconverge.filter(|_| lab.events.list.is_empty())?;
+    Some(top.get("reconverge")?.error("does nothing, since the lab has no events").0)
 }

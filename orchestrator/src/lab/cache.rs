@@ -1,6 +1,6 @@
 //! The `cache`, `forwarding` and `nodes` sections: what each router runs.
 
-use emu_forwarder::internal::{Needs, PolicyKind, PolicySpec};
+use emu_forwarder::internal::{Needs, PolicyKind, PolicySpec, Value};
 
 use super::cache_size::{self, SIZES};
 use super::policy;
@@ -64,8 +64,11 @@ pub fn read(
     }
     let named = names_placement.into_iter().chain([for_all.placement.is_some()]);
     for (open, _) in settings.iter_mut().chain([&mut usual]).zip(named).filter(|it| !it.1) {
-        if let Some(brought) = open.needs().iter().find_map(|it| it.placement) {
+        if let Needs { placement: Some(brought), placement_choices, .. } = open.needs()[1] {
             open.placement = brought.with_defaults();
+            let choices =
+                placement_choices.iter().map(|&(key, it)| (key.into(), Value::Choice(it.into())));
+            open.placement.parameters.extend(choices);
         }
     }
     Ok((usual, settings))

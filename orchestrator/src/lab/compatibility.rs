@@ -8,6 +8,8 @@ use crate::error::{BadInput, Checked};
 
 /// Each router then has a route to every other.
 const MAX_ROUTERS_WITH_ALL_ROUTES: usize = 5000;
+/// Each takes a search of the whole map. This many steps take about half a minute.
+const MAX_SECOND_PATH_WORK: usize = 200_000_000;
 
 pub fn check(lab: &Lab, top: &Section) -> Checked<()> {
     let mut routers: Vec<_> = lab.map.routers.iter().zip(&lab.routers).collect();
@@ -40,6 +42,19 @@ fn problem_of(router: &RouterSettings, lab: &Lab) -> Option<String> {
         return Some(format!(
             "placement {placement} routes Interests itself, so forwarding {forwarding} would do \
              nothing; remove one of them"
+        ));
+    }
+    if needs[1].places && *placement != PolicyKind::Placement.default_policy().name {
+        return Some(format!(
+            "forwarding {forwarding} alone decides where copies go, so placement {placement} would \
+             do nothing; remove one of them"
+        ));
+    }
+    let paths = lab.consumers.at.len() * lab.origins.at.len();
+    if needs[1].second_paths && paths * lab.map.links.len() > MAX_SECOND_PATH_WORK {
+        return Some(format!(
+            "{forwarding} needs {paths} second paths, too many for a map of this size; put \
+             consumers or origins on fewer routers"
         ));
     }
     for (kind, (name, needs)) in [placement, forwarding].into_iter().zip(needs).enumerate() {

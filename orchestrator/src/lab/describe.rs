@@ -6,6 +6,8 @@ use super::{Lab, Length, Load, ObjectSize, Spread};
 use crate::units::{millis, show_duration, show_percent};
 use crate::words::counted;
 
+const MOST_EVENTS_SHOWN: usize = 4;
+
 impl Lab {
     pub fn describe(&self) -> Vec<[String; 2]> {
         let consumers = counted(self.consumers.total(), "consumer");
@@ -24,6 +26,7 @@ impl Lab {
         ]
         .into_iter()
         .chain((!patterns.is_empty()).then_some(("patterns", patterns)))
+        .chain((!self.events.list.is_empty()).then(|| ("events", self.describe_events())))
         .map(|(label, value)| [label.to_owned(), value])
         .collect()
     }
@@ -73,6 +76,9 @@ impl Lab {
             (least, most) => format!("{least} to {most} chunks"),
         };
         let mut plain = format!("{size} a router, placement {}", usual.placement);
+        if usual.needs()[1].places {
+            plain = format!("{size} a router, placed by {}", usual.forwarding.name);
+        }
         if !usual.needs()[0].evicts {
             plain += &format!(", replacement {}", usual.replacement);
         }
@@ -116,6 +122,18 @@ impl Lab {
             None => format!("at {} a second", workload.rate),
         };
         format!("{length} after a warm-up of {}, {pace}, seed {}", workload.warmup, self.seed)
+    }
+
+    fn describe_events(&self) -> String {
+        let (shown, others) =
+            self.events.list.split_at(self.events.list.len().min(MOST_EVENTS_SHOWN));
+        let timed = shown.iter().map(|it| format!("{} at {}", it.describe(), show_duration(it.at)));
+        let more = (!others.is_empty()).then(|| format!("{} more", others.len()));
+        let routes = match self.events.reconverge {
+            Some(span) => format!("routes reconverge after {}", show_duration(span)),
+            None => "routes stay as they are".into(),
+        };
+        timed.chain(more).chain([routes]).collect::<Vec<_>>().join("; ")
     }
 
     fn describe_patterns(&self) -> String {

@@ -13,6 +13,8 @@ const BUILT_IN: &[(&str, &str)] = &[
     ("tiscali.yaml", include_str!("../../../topologies/tiscali.yaml")),
     ("tiscali-efib.yaml", include_str!("../../../topologies/tiscali-efib.yaml")),
     ("tiscali-efib-authors.yaml", include_str!("../../../topologies/tiscali-efib-authors.yaml")),
+    ("diamond-failure.yaml", include_str!("../../../topologies/diamond-failure.yaml")),
+    ("congestion.yaml", include_str!("../../../topologies/congestion.yaml")),
 ];
 const MAX_EXTENDS: usize = 16;
 

@@ -72,7 +72,7 @@ pub fn read_defaults(top: &Section) -> Checked<Shape> {
     read_other_keys(&keys, with_delay(&keys, Shape::default())?)
 }
 
-fn with_delay(keys: &Section, base: Shape) -> Checked<Shape> {
+pub fn with_delay(keys: &Section, base: Shape) -> Checked<Shape> {
     Ok(Shape { delay: keys.read("delay", read_delay)?.unwrap_or(base.delay), ..base })
 }
 

@@ -7,6 +7,7 @@ mod compatibility;
 mod contents;
 mod describe;
 mod endpoints;
+mod events;
 mod generator;
 mod layers;
 mod links;
@@ -33,6 +34,7 @@ use yaml::Field;
 
 pub use cache::RouterSettings;
 pub use endpoints::{Consumers, Origins, consumer_name, origin_name};
+pub use events::{Change, Events, LinkChange};
 pub use layers::Document;
 pub use topology::Provenance;
 pub use workload::{Length, Load, Locality, ObjectSize, Spread, WarmupMode, Weibull, Workload};
@@ -54,6 +56,7 @@ const KEYS: &[&str] = &[
     "groups",
     "nodes",
     "events",
+    "reconverge",
     "expect",
 ];
 
@@ -76,6 +79,7 @@ pub struct Lab {
     pub contents: Vec<contents::Contents>,
     pub workload: Workload,
     pub catalog: Catalog,
+    pub events: Events,
 }
 
 impl Lab {
@@ -92,7 +96,6 @@ impl Lab {
             return Err(format.value_error("is newer than this version reads; upgrade emu"));
         }
         let top = root.section(KEYS)?;
-        top.refuse_unbuilt("events", "remove it")?;
         top.refuse_unbuilt("expect", "remove it, and check the metrics that --json prints")?;
         let seed = top.read("seed", |it| it.whole_number(0..=u64::MAX))?.unwrap_or(1);
         let link_defaults = links::read_defaults(&top)?;
@@ -111,6 +114,7 @@ impl Lab {
         let workload = Workload::read(&top, &map, &consumers, warnings)?;
         let catalog = Catalog::new(seed, &workload, &origins);
         let (usual, routers) = cache::read(&top, &selector, &catalog)?;
+        let events = Events::read(&top, &selector, &origins)?;
         let groups = selector.into_groups();
         if let Some(reason) = pieces.rival.as_ref().map(|it| topology::tie_problem(&map, it)) {
             return Err(topology.error(reason));
@@ -131,6 +135,7 @@ impl Lab {
             contents: Vec::new(),
             workload,
             catalog,
+            events,
         };
         compatibility::check(&lab, &top)?;
         lab.contents = contents::read(&lab)?;

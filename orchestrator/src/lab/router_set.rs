@@ -92,7 +92,7 @@ impl<'a> Selector<'a> {
         }
     }
 
-    fn router<'s>(
+    pub fn router<'s>(
         &'s self,
         name: &str,
         also: impl Iterator<Item = &'s str>,

@@ -70,8 +70,9 @@ fn to_value_of(lab: &Lab, timeout: Duration) -> Result<Value> {
         ("consumers", consumers(lab, names(&lab.consumers.at))),
         ("groups", Value::Mapping(groups.collect())),
         ("nodes", Value::Mapping(overrides)),
-        ("topology", topology(lab)?),
     ]);
+    entries.extend(lab.events.entries());
+    entries.push(("topology", topology(lab)?));
     Ok(mapping(entries))
 }
 
@@ -79,7 +80,7 @@ pub(super) fn mapping(entries: impl IntoIterator<Item = Entry>) -> Value {
     Value::Mapping(entries.into_iter().map(|(key, value)| (key.into(), value)).collect())
 }
 
-fn shape_entries(shape: &Shape) -> Vec<Entry> {
+pub(super) fn shape_entries(shape: &Shape) -> Vec<Entry> {
     let mut entries = vec![
         ("delay", show_duration(shape.delay).into()),
         ("jitter", show_duration(shape.jitter).into()),

@@ -1,6 +1,7 @@
 //! What routers know and hold before the first packet.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use emu_forwarder::internal::{Data, Name, Payload};
 
@@ -25,16 +26,18 @@ impl Plan {
                 (reputations.clone(), caching_routers.clone());
             facts.origin_hops = lab.origins.link.is_some().into();
             facts.incoming_rates = vec![None; node.faces.len()];
+            facts.link_round_trips = vec![Duration::ZERO; node.faces.len()];
         }
         for (node, face) in self.inner_links().flatten().collect::<Vec<_>>() {
             self.nodes[node.index()].facts.neighbours.push(face);
         }
         for (link, side) in self.links.iter().flat_map(|link| [(link, 0), (link, 1)]) {
             if let End::Node(node, face) = link.ends[side]
-                && let Some(rate) =
-                    self.nodes[node.index()].facts.incoming_rates.get_mut(face.index())
+                && node.index() < self.routers
             {
-                *rate = link.shapes[1 - side].rate.map(|it| it.0);
+                let facts = &mut self.nodes[node.index()].facts;
+                facts.incoming_rates[face.index()] = link.shapes[1 - side].rate.map(|it| it.0);
+                facts.link_round_trips[face.index()] = link.shapes[0].delay + link.shapes[1].delay;
             }
         }
     }

@@ -2,122 +2,203 @@
 
 use std::time::Duration;
 
-use emu_forwarder::internal::{Draw, Name, Route, Way};
+use emu_forwarder::internal::{Name, Route, Routes, SecondHop, Way};
 
+use super::events::Condition;
 use super::{Consumer, End, FRAME_OVERHEAD_BYTES, Plan};
 use crate::lab::Lab;
-use crate::topology::routes::{RouteFinder, Routing, Step};
+use crate::topology::routes::{Exit, RouteFinder, Routing, Step};
 
-impl Plan {
-    /// A share's holders are its home and the next origins in a seeded circle.
-    pub(super) fn add_routes(
-        &mut self,
-        lab: &Lab,
-        finder: &RouteFinder,
-        origin_links: &[Option<usize>],
-    ) {
-        let count = self.origins.len();
-        let mut circle: Vec<usize> = (0..count).collect();
-        circle.sort_by_key(|&origin| {
-            Draw::seeded(self.seed).about("replicas").with(origin as u64).bits()
-        });
-        let mut places = vec![0; count];
-        (0..).zip(&circle).for_each(|(place, &origin)| places[origin] = place);
-        for (home, place) in places.into_iter().enumerate() {
-            let mut nearest: Vec<(Step, usize)> = Vec::new();
-            for holder in (place..place + lab.origins.replicas).map(|it| circle[it % count]) {
-                let steps = self.steps_to(lab, finder, holder, origin_links[holder]);
-                keep_nearest(&mut nearest, steps, holder);
-                let publication = self.nodes[self.origins[holder].index()].publication.as_mut();
-                publication.into_iter().for_each(|it| it.prefixes.push(Name::of_origin(home)));
-            }
-            self.add_share(home, &nearest, lab.origins.link.is_some().into());
+/// The routes of the whole network, in one condition.
+pub struct Survey {
+    /// By router.
+    pub routes: Vec<Routes>,
+    /// By share, then by consumer: the nearest origin that holds it, and the hops to its router.
+    pub nearest: Vec<Vec<Option<(usize, u32)>>>,
+    /// As in `Plan`.
+    pub longest_round_trip: Duration,
+}
+
+pub struct Surveyor<'a> {
+    plan: &'a Plan,
+    lab: &'a Lab,
+    /// By share.
+    holders: Vec<Vec<usize>>,
+    /// By direction of each link: its slowest crossing ever, for an Interest and for a chunk.
+    crossings: Vec<[Duration; 2]>,
+    /// By router.
+    wants_other_routes: Vec<bool>,
+}
+
+impl<'a> Surveyor<'a> {
+    pub fn new(plan: &'a Plan, lab: &'a Lab) -> Self {
+        let sizes = [FRAME_OVERHEAD_BYTES, plan.chunk_frame_bytes()];
+        let slowest = |line, bytes| plan.shapes_of(line).map(|it| it.slowest_crossing(bytes)).max();
+        let lines = 0..2 * plan.links.len();
+        Self {
+            plan,
+            lab,
+            holders: plan.holders(lab),
+            crossings: lines
+                .map(|line| sizes.map(|it| slowest(line, it).unwrap_or_default()))
+                .collect(),
+            wants_other_routes: lab.routers.iter().map(|it| it.needs()[1].other_routes).collect(),
         }
     }
 
+    pub fn survey(&self, condition: &Condition) -> Survey {
+        let Self { plan, lab, .. } = *self;
+        let finder = RouteFinder::new(&lab.map, lab.routing, |link| condition.usable(plan, link));
+        let routes = vec![Routes::default(); plan.routers];
+        let mut survey = Survey { routes, nearest: Vec::new(), longest_round_trip: Duration::ZERO };
+        let mut second_hops =
+            lab.needs(|it| it.second_paths).then(|| vec![Vec::new(); plan.routers]);
+        for (share, holders) in self.holders.iter().enumerate() {
+            let mut nearest = vec![None; plan.routers];
+            for &holder in holders {
+                keep_nearest(&mut nearest, self.steps_to(&finder, condition, holder), holder);
+            }
+            let steps: Vec<_> = nearest.iter().map(|it| it.map(|(step, _)| step)).collect();
+            self.add_share(&mut survey, &finder, share, &steps);
+            let of_consumer = |it: &Consumer| {
+                nearest[it.router.index()].map(|(step, holder)| (holder, step.hops))
+            };
+            survey.nearest.push(plan.consumers.iter().map(of_consumer).collect());
+            second_hops.iter_mut().for_each(|it| self.add_second_hops(it, &finder, share, &steps));
+        }
+        for (routes, mut hops) in survey.routes.iter_mut().zip(second_hops.into_iter().flatten()) {
+            hops.sort_by_key(|it: &SecondHop| (it.source.0, it.origin));
+            routes.second_paths = hops.into();
+        }
+        if lab.needs(|it| it.detours) {
+            survey.longest_round_trip *= 2;
+        }
+        if lab.needs(|it| it.router_routes) {
+            self.add_ways_to_routers(&mut survey, &finder);
+        }
+        survey
+    }
+
+    /// None at all if the origin is stopped, or its own link is down.
     fn steps_to(
         &self,
-        lab: &Lab,
         finder: &RouteFinder,
+        condition: &Condition,
         origin: usize,
-        link: Option<usize>,
-    ) -> Vec<Step> {
-        let router = lab.origins.at[origin];
+    ) -> Vec<Option<Step>> {
+        let router = self.lab.origins.at[origin];
         let mut steps = finder.toward(router);
-        if let Some(link) = link {
-            steps[router].exit = Some((link, 0));
-            let round_trip = 2 * self.links[link].shapes[0].delay;
-            for step in &mut steps {
-                step.round_trip += round_trip;
-                step.cost += if lab.routing == Routing::Delay { round_trip.as_nanos() } else { 0 };
-            }
+        let Some(link) = self.plan.link_of_origin(origin) else {
+            return steps;
+        };
+        let Some([out, back]) = condition.usable(self.plan, link) else {
+            return Vec::new();
+        };
+        let round_trip = out.delay + back.delay;
+        for step in steps.iter_mut().flatten() {
+            step.exit = step.exit.or(Some((link, 0)));
+            step.round_trip += round_trip;
+            step.cost += if self.lab.routing == Routing::Delay { round_trip.as_nanos() } else { 0 };
         }
         steps
     }
 
-    fn add_share(&mut self, home: usize, nearest: &[(Step, usize)], origin_hops: u32) {
-        let (prefix, steps) =
-            (Name::of_origin(home), nearest.iter().map(|it| it.0).collect::<Vec<_>>());
-        for (router, step) in steps.iter().enumerate() {
-            let route = self.way(step).map(|way| Route { prefix: prefix.clone(), way });
-            self.nodes[router].routes.extend(route);
+    fn add_share(
+        &self,
+        survey: &mut Survey,
+        finder: &RouteFinder,
+        share: usize,
+        steps: &[Option<Step>],
+    ) {
+        let prefix = Name::of_origin(share);
+        for (router, best) in steps.iter().enumerate() {
+            let Some(best) = best.filter(|it| it.exit.is_some()) else {
+                continue;
+            };
+            let all =
+                self.wants_other_routes[router].then(|| finder.by_each_neighbour(router, steps));
+            let others = all.into_iter().flatten().filter(|it| it.exit != best.exit);
+            let ways = [best].into_iter().chain(others).filter_map(|step| self.way(step));
+            survey.routes[router]
+                .to_origins
+                .extend(ways.map(|way| Route { prefix: prefix.clone(), way }));
         }
-        let chunk_bytes = self.chunk_frame_bytes();
-        for index in 0..self.consumers.len() {
-            let round_trip = self.round_trip(&self.consumers[index], &steps, chunk_bytes);
-            self.longest_round_trip = self.longest_round_trip.max(round_trip);
-            let consumer = &mut self.consumers[index];
-            let (step, holder) = nearest[consumer.router.index()];
-            consumer.nearest.push((self.origins[holder], step.hops + origin_hops));
+        for consumer in &self.plan.consumers {
+            let access = consumer.access_link.map(|link| (link, 0));
+            let path = access.into_iter().chain(self.path(consumer.router.index(), steps));
+            let both_ways = |(link, side): Exit| {
+                self.crossings[2 * link + side][0] + self.crossings[2 * link + 1 - side][1]
+            };
+            survey.longest_round_trip = survey.longest_round_trip.max(path.map(both_ways).sum());
         }
     }
 
-    pub(super) fn add_ways_to_routers(&mut self, finder: &RouteFinder) {
-        let mut ways = vec![Vec::with_capacity(self.routers); self.routers];
-        for destination in 0..self.routers {
+    fn add_second_hops(
+        &self,
+        by_router: &mut [Vec<SecondHop>],
+        finder: &RouteFinder,
+        share: usize,
+        steps: &[Option<Step>],
+    ) {
+        for source in self.plan.consumers.iter().map(|it| it.router) {
+            let is_inner = |exit: &Exit| exit.0 < self.lab.map.links.len();
+            let primary: Vec<Exit> = self.path(source.index(), steps).filter(is_inner).collect();
+            let Some(&(link, side)) = primary.last() else {
+                continue;
+            };
+            let shunning =
+                finder.toward_shunning(self.lab.map.links[link].ends[1 - side], &primary);
+            let second: Vec<Exit> = self.path(source.index(), &shunning).collect();
+            let are_alike = |(a, b): &(&Exit, &Exit)| a == b;
+            let head = second.iter().zip(&primary).take_while(are_alike).count();
+            let tail = second.iter().rev().zip(primary.iter().rev()).take_while(are_alike).count();
+            for &(link, side) in second.get(head..second.len() - tail).unwrap_or_default() {
+                if let End::Node(router, face) = self.plan.links[link].ends[side] {
+                    by_router[router.index()].push(SecondHop {
+                        source,
+                        origin: share as u32,
+                        face,
+                    });
+                }
+            }
+        }
+    }
+
+    fn add_ways_to_routers(&self, survey: &mut Survey, finder: &RouteFinder) {
+        let routers = self.plan.routers;
+        let mut ways = vec![Vec::with_capacity(routers); routers];
+        for destination in 0..routers {
             for (own, step) in ways.iter_mut().zip(finder.toward(destination)) {
-                own.push(self.way(&step));
+                own.push(step.and_then(|it| self.way(it)));
             }
         }
         // A detour leads to another router and, at worst, back again.
         let farthest = ways.iter().flatten().flatten().map(|way| way.round_trip).max();
-        self.longest_round_trip += 2 * farthest.unwrap_or_default();
-        self.nodes
-            .iter_mut()
-            .zip(ways)
-            .for_each(|(node, own)| node.facts.ways_to_routers = own.into());
+        survey.longest_round_trip += 2 * farthest.unwrap_or_default();
+        survey.routes.iter_mut().zip(ways).for_each(|(routes, own)| routes.to_routers = own.into());
     }
 
-    fn way(&self, &Step { exit, hops, round_trip, .. }: &Step) -> Option<Way> {
-        match exit.map(|(link, side)| self.links[link].ends[side])? {
+    fn way(&self, Step { exit, hops, round_trip, .. }: Step) -> Option<Way> {
+        match exit.map(|(link, side)| self.plan.links[link].ends[side])? {
             End::Node(_, face) => Some(Way { face, hops, round_trip }),
             End::Consumer(_) => None,
         }
     }
 
-    fn round_trip(&self, consumer: &Consumer, steps: &[Step], chunk_bytes: usize) -> Duration {
-        let onward = |&(link, side): &(usize, usize)| match self.links[link].ends[1 - side] {
-            End::Node(next, _) => steps.get(next.index())?.exit,
+    fn path(&self, router: usize, steps: &[Option<Step>]) -> impl Iterator<Item = Exit> {
+        let exit_of = move |router: usize| steps.get(router)?.as_ref()?.exit;
+        let onward = move |&(link, side): &Exit| match self.plan.links[link].ends[1 - side] {
+            End::Node(next, _) => exit_of(next.index()),
             End::Consumer(_) => None,
         };
-        let access = consumer.access_link.map(|link| (link, 0));
-        let path = std::iter::successors(access.or(steps[consumer.router.index()].exit), onward);
-        path.map(|(link, side)| {
-            let shapes = &self.links[link].shapes;
-            shapes[side].slowest_crossing(FRAME_OVERHEAD_BYTES)
-                + shapes[1 - side].slowest_crossing(chunk_bytes)
-        })
-        .sum()
+        std::iter::successors(exit_of(router), onward)
     }
 }
 
 /// All routers break ties alike, so the routers of a path agree on its end.
-fn keep_nearest(nearest: &mut Vec<(Step, usize)>, steps: Vec<Step>, holder: usize) {
-    let length = |(step, holder): (Step, usize)| (step.cost, step.hops, step.round_trip, holder);
-    for (router, step) in steps.into_iter().enumerate() {
-        match nearest.get_mut(router) {
-            Some(best) => *best = std::cmp::min_by_key(*best, (step, holder), |it| length(*it)),
-            None => nearest.push((step, holder)),
-        }
+fn keep_nearest(nearest: &mut [Option<(Step, usize)>], steps: Vec<Option<Step>>, holder: usize) {
+    let length = |(step, holder): &(Step, usize)| (step.cost, step.hops, step.round_trip, *holder);
+    for (best, step) in nearest.iter_mut().zip(steps) {
+        *best = best.iter().copied().chain(step.map(|it| (it, holder))).min_by_key(length);
     }
 }

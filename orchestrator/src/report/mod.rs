@@ -7,6 +7,7 @@ mod comparison;
 mod figure;
 mod html;
 mod layout;
+mod over_time;
 mod page;
 mod plots;
 mod run;
@@ -29,13 +30,17 @@ const TABLE: &str = "comparison.csv";
 /// Draws a run's report in its own folder. Returns the path of the page.
 pub fn draw(folder: &Path) -> Result<PathBuf> {
     let run = Run::read(folder)?;
-    let figures = [
+    let mut figures = Vec::new();
+    if !run.summary.events.is_empty() {
+        figures.extend([render(&plots::Outcomes, &run)?, render(&plots::LatencyOverTime, &run)?]);
+    }
+    figures.extend([
         render(&plots::LatencyCdf, &run)?,
         render(&plots::HitRatio, &run)?,
         render(&plots::Served, &run)?,
         render(&plots::BusiestLinks, &run)?,
         render(&plots::HitMap::new(&run), &run)?,
-    ];
+    ]);
     save(&OwnedFolder::open(folder, Invoker::behind_sudo())?, &figures, page::html(&run, &figures))
 }
 

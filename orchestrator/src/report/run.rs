@@ -15,6 +15,8 @@ use crate::text_file::TextFile;
 
 const MOST_WINDOWS: u64 = 80;
 const REQUESTS_PER_WINDOW: u64 = 150;
+/// What an event does is plain from few requests, but only if the windows are short.
+const REQUESTS_PER_WINDOW_WITH_EVENTS: u64 = 25;
 
 pub struct Run {
     pub summary: Summary,
@@ -34,7 +36,12 @@ pub struct Run {
 impl Run {
     pub fn read(folder: &Path) -> Checked<Self> {
         let summary = read_summary(folder)?;
-        let windows = (summary.requests / REQUESTS_PER_WINDOW).clamp(1, MOST_WINDOWS);
+        let each = if summary.events.is_empty() {
+            REQUESTS_PER_WINDOW
+        } else {
+            REQUESTS_PER_WINDOW_WITH_EVENTS
+        };
+        let windows = (summary.requests / each).clamp(1, MOST_WINDOWS);
         let mut run = Self {
             summary,
             nodes: Vec::new(),
@@ -86,9 +93,9 @@ impl Run {
 
     fn add(&mut self, row: &RequestRow) {
         (&row.consumer, row.object, row.chunk).hash(&mut self.stream);
+        self.timeline.add(row);
         if let (Some(latency), Some(hops)) = (row.latency_ms, row.hops) {
             let source = usize::from(row.outcome == Fate::Origin);
-            self.timeline.add(row.sent_ms, row.outcome == Fate::Cache);
             self.latency.add_ms(latency);
             self.latency_by_source[source].add_ms(latency);
             self.by_hops.entry(hops).or_default()[source] += 1;

@@ -1,4 +1,6 @@
-//! Answers by when their requests were sent, in windows that widen as the run turns out longer.
+//! Requests by when they were sent, in windows that widen as the run turns out longer.
+
+use crate::results::{Fate, RequestRow};
 
 const FIRST_WIDTH_MS: f64 = 0.125;
 
@@ -12,6 +14,39 @@ pub struct Timeline {
 pub struct Window {
     pub answered: u64,
     pub hits: u64,
+    /// Answered, but not at the first attempt.
+    pub retried: u64,
+    pub timed_out: u64,
+    pub refused: u64,
+    pub latency_sum_ms: f64,
+    pub slowest_ms: f64,
+}
+
+impl Window {
+    fn of(row: &RequestRow) -> Self {
+        let (is_answered, latency) = (row.latency_ms.is_some(), row.latency_ms.unwrap_or(0.0));
+        Self {
+            answered: is_answered.into(),
+            hits: (row.outcome == Fate::Cache).into(),
+            retried: (is_answered && row.attempts > 1).into(),
+            timed_out: (row.outcome == Fate::Timeout).into(),
+            refused: (row.outcome == Fate::Nack).into(),
+            latency_sum_ms: latency,
+            slowest_ms: latency,
+        }
+    }
+
+    fn and(self, other: &Self) -> Self {
+        Self {
+            answered: self.answered + other.answered,
+            hits: self.hits + other.hits,
+            retried: self.retried + other.retried,
+            timed_out: self.timed_out + other.timed_out,
+            refused: self.refused + other.refused,
+            latency_sum_ms: self.latency_sum_ms + other.latency_sum_ms,
+            slowest_ms: self.slowest_ms.max(other.slowest_ms),
+        }
+    }
 }
 
 impl Timeline {
@@ -20,18 +55,20 @@ impl Timeline {
         Self { width_ms: FIRST_WIDTH_MS, windows: Vec::new(), most }
     }
 
-    pub fn add(&mut self, sent_ms: f64, is_hit: bool) {
-        while (sent_ms / self.width_ms) as usize >= self.most {
-            let merged = |pair: &[Window]| Window {
-                answered: pair.iter().map(|it| it.answered).sum(),
-                hits: pair.iter().map(|it| it.hits).sum(),
-            };
+    pub fn add(&mut self, row: &RequestRow) {
+        while (row.sent_ms / self.width_ms) as usize >= self.most {
+            let merged = |pair: &[Window]| pair.iter().fold(Window::default(), Window::and);
             self.windows = self.windows.chunks(2).map(merged).collect();
             self.width_ms *= 2.0;
         }
-        let index = (sent_ms / self.width_ms) as usize;
+        let index = (row.sent_ms / self.width_ms) as usize;
         self.windows.resize(self.windows.len().max(index + 1), Window::default());
-        self.windows[index].answered += 1;
-        self.windows[index].hits += u64::from(is_hit);
+        self.windows[index] = self.windows[index].and(&Window::of(row));
+    }
+
+    /// Each window, with its start and end in seconds.
+    pub fn spans(&self) -> impl Iterator<Item = ([f64; 2], &Window)> {
+        let edge = |count: u32| f64::from(count) * self.width_ms / 1e3;
+        (0..).map(move |index| [edge(index), edge(index + 1)]).zip(&self.windows)
     }
 }

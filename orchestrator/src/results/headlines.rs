@@ -65,6 +65,14 @@ impl Summary {
             ("diversity", Some(ratio(metrics.diversity))),
             ("discovery", metrics.trail_success.map(|_| self.discovery())),
             ("overhead", metrics.trail_success.map(|_| self.overhead())),
+            (
+                "control",
+                metrics.control_hops.filter(|&hops| hops > 0.0).map(|hops| {
+                    let bytes =
+                        metrics.control_traffic_bytes.unwrap_or(0) as f64 / self.requests as f64;
+                    format!("{hops:.2} messages and {bytes:.0} B on links for each request")
+                }),
+            ),
             ("idealised", self.idealised.then(|| "routers know of every copy at no cost".into())),
             ("timing", Some(self.trust())),
             ("twin", self.twin.as_ref().map(Twin::headline)),
@@ -76,7 +84,13 @@ impl Summary {
         let Self { satisfied, requests, unrecorded, .. } = self;
         let again = counted(self.metrics.retransmissions, "retransmission");
         let left_out = (*unrecorded > 0).then(|| format!("; {unrecorded} more have no row"));
-        format!("{satisfied} of {requests} requests, with {again}{}", left_out.unwrap_or_default())
+        let failures =
+            [(self.metrics.timeout_ratio, "timed out"), (self.metrics.nack_ratio, "got a Nack")];
+        let failures = failures.into_iter().filter_map(|(share, how)| {
+            Some(format!("; {:.0} {how}", share.filter(|&it| it > 0.0)? * *requests as f64))
+        });
+        let remarks: String = failures.chain(left_out).collect();
+        format!("{satisfied} of {requests} requests, with {again}{remarks}")
     }
 
     fn discovery(&self) -> String {

@@ -98,6 +98,8 @@ impl Logs {
                 probes: counters.map(|it| it.probes),
                 probes_answered: counters.map(|it| it.probes_answered),
                 data: counters.map(|it| it.data),
+                ignored: counters.map(|it| it.ignored),
+                wiped: counters.map(|it| it.wiped),
                 absorption_s: counters
                     .filter(|it| it.evictions > 0)
                     .map(|it| it.residence_s / it.evictions as f64),

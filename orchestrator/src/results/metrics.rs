@@ -42,6 +42,10 @@ pub struct Metrics {
     pub network: NetworkMetrics,
     pub rank_error: Option<f64>,
     pub rank_error_share: Option<f64>,
+    pub timeout_ratio: Option<f64>,
+    pub nack_ratio: Option<f64>,
+    pub control_hops: Option<f64>,
+    pub control_traffic_bytes: Option<u64>,
 }
 
 impl Metrics {
@@ -71,6 +75,9 @@ pub struct Tally {
     cache_latency: [(u64, f64); 2],
     /// Satisfied requests that are no pollution, and the hits among them.
     unpolluted: (u64, u64),
+    /// Requests that ended so.
+    timed_out: u64,
+    refused: u64,
     aggregated: u64,
     hops: u64,
     origin_hops: u64,
@@ -86,6 +93,8 @@ impl Tally {
         self.objects += u64::from(row.chunk == 0);
         self.retransmissions += u64::from(row.attempts.saturating_sub(1));
         self.timeouts += u64::from(row.timeouts);
+        self.timed_out += u64::from(row.outcome == Fate::Timeout);
+        self.refused += u64::from(row.outcome == Fate::Nack);
         self.lateness.add_ms(row.late_ms);
         if let (Some(latency), Some(excess), Some(hops)) = (row.latency_ms, row.excess_ms, row.hops)
         {
@@ -127,6 +136,7 @@ impl Tally {
         let ([high, low], downloads) = (self.cache_latency, &self.downloads.times);
         let cache_hits = high.0 + low.0;
         let mean = |(count, sum): (u64, f64)| (count > 0).then(|| sum / count as f64);
+        let control: Option<u64> = traffic.links.iter().map(|link| link.control).sum();
         Metrics {
             satisfied_ratio: ratio(satisfied, self.requests),
             retransmissions: self.retransmissions,
@@ -155,6 +165,10 @@ impl Tally {
             network: NetworkMetrics::new(nodes, traffic),
             rank_error: rank_error.map(|it| it.0),
             rank_error_share: rank_error.map(|it| it.1),
+            timeout_ratio: ratio(self.timed_out, self.requests),
+            nack_ratio: ratio(self.refused, self.requests),
+            control_hops: control.and_then(|hops| ratio(hops, self.requests)),
+            control_traffic_bytes: traffic.links.iter().map(|link| link.control_bytes).sum(),
         }
     }
 }

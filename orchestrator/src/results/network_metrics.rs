@@ -34,7 +34,7 @@ impl NodeRow {
 
     /// At any time of the measurement.
     fn copies_held(&self) -> Option<u64> {
-        Some(self.cached? as u64 + self.evictions?)
+        Some(self.cached? as u64 + self.evictions? + self.wiped?)
     }
 }
 

@@ -71,6 +71,7 @@ impl<'a> Recorder<'a> {
             metrics: totals.metrics,
             timing,
             twin,
+            events: plan.marks.clone(),
             seconds: ending.seconds,
             seed: lab.seed,
             map: lab.provenance.source.clone(),

@@ -86,6 +86,8 @@ pub struct NodeRow {
     pub caching_efficiency: Option<f64>,
     pub caching_frequency: Option<f64>,
     pub absorption_s: Option<f64>,
+    pub ignored: Option<u64>,
+    pub wiped: Option<u64>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -110,6 +112,8 @@ pub struct LinkRow {
     pub unexplained_drops: Option<u64>,
     pub pushes: Option<u64>,
     pub frames: Option<u64>,
+    pub control: Option<u64>,
+    pub control_bytes: Option<u64>,
 }
 
 /// The header line of a kind of row, which a file has even when it has no rows.

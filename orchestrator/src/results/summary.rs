@@ -8,6 +8,7 @@ use super::metrics::Metrics;
 use super::twin::Twin;
 use super::verdict::Timing;
 use crate::emulator::Backend;
+use crate::plan::Mark;
 
 pub const FORMAT: u32 = 1;
 
@@ -35,6 +36,8 @@ pub struct Summary {
     pub timing: Timing,
     /// `None` for a simulation, and for a run that was cut short.
     pub twin: Option<Twin>,
+    #[serde(default)]
+    pub events: Vec<Mark>,
     pub seconds: Seconds,
     pub seed: u64,
     pub map: String,

@@ -52,6 +52,8 @@ impl Traffic {
                 nacks: sent.map(|it| it.nacks_sent),
                 pushes: sent.map(|it| it.pushes_sent),
                 frames: sent.map(|it| it.frames_sent),
+                control: sent.map(|it| it.control_sent),
+                control_bytes: sent.map(|it| it.control_bytes_sent),
                 drops,
                 unexplained_drops: drops
                     .zip(configured)

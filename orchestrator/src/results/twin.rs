@@ -105,11 +105,12 @@ fn reason_to_differ(simulated: &Totals, plan: &Plan) -> Option<&'static str> {
         .iter()
         .any(|node| PolicyKind::Forwarding.needs(&node.forwarding).is_ok_and(|it| it.round_trips));
     let reasons = [
-        (plan.shapes().any(|shape| shape.loss > 0.0), "links lose packets"),
-        (plan.shapes().any(|shape| !shape.jitter.is_zero()), "links have jitter"),
+        (plan.every_shape().any(|shape| shape.loss > 0.0), "links lose packets"),
+        (plan.has_stops(), "routers lose packets as they stop"),
+        (plan.every_shape().any(|shape| !shape.jitter.is_zero()), "links have jitter"),
         (simulated.traffic.configured_drops != Some(0), "queues overflow"),
         (simulated.tally.timeouts > 0, "round trips outlast the time-out"),
-        (is_steered, "forwarding steers by round trips"),
+        (is_steered, "forwarding steers by what it measures"),
     ];
     reasons.into_iter().find_map(|(applies, reason)| applies.then_some(reason))
 }

@@ -8,6 +8,7 @@ use super::pace::suggested_rate;
 use super::twin::Twin;
 use crate::emulator::Backend;
 use crate::plan::Plan;
+use crate::units::millis;
 use crate::words::counted;
 use crate::workload::{PhaseReport, Stop};
 
@@ -80,12 +81,15 @@ impl Timing {
         // Otherwise a request may well time out on a perfect machine.
         let all_should_arrive = traffic.configured_drops == Some(0)
             && plan.timeout > plan.longest_round_trip
-            && plan.shapes().all(|shape| shape.rate.is_none())
+            && plan.every_shape().all(|shape| shape.rate.is_none())
+            && !plan.has_stops()
             && twin.is_none_or(|twin| twin.timeouts == 0);
         let mut timing = Self::weigh(tally, traffic.unexplained_drops, all_should_arrive);
         twin.into_iter().for_each(|twin| timing.weigh_twin(twin));
         if let Some(report) = measurement {
             timing.stolen_share = report.stolen_share;
+            let lateness = Some(millis(report.latest_link_change));
+            timing.limit("the lateness of a link's change", lateness, LATE_SEND_LIMIT_MS);
             if report.stopped == Some(Stop::Overloaded) {
                 let reason = match plan.workload.follows_rate() {
                     true => {
@@ -99,11 +103,14 @@ impl Timing {
                 && plan.workload.follows_rate())
             .then(|| suggested_rate(totals, report, plan));
         }
-        timing.method += match (plan.shapes().all(|shape| shape.is_steady()), backend) {
+        let is_steady = (0..plan.shapes().count()).all(|line| plan.is_steady(line));
+        timing.method += match (is_steady, backend) {
             (true, _) => "",
-            (false, Backend::Relay) => "; with rate or jitter, the relay's schedule for each frame",
+            (false, Backend::Relay) => {
+                "; where the time varies, the relay's schedule for each frame"
+            }
             (false, Backend::Netem) => {
-                "; with rate or jitter, each frame's real time in netem, whose lateness is not seen"
+                "; where it varies, each frame's real time in netem, whose lateness is not seen"
             }
         };
         timing

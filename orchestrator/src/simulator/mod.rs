@@ -2,6 +2,8 @@
 
 mod agenda;
 mod playing;
+#[cfg(test)]
+mod properties;
 mod wiring;
 
 use anyhow::Result;
@@ -22,6 +24,9 @@ pub trait Observer {
 
     /// Once it is true, no more requests are issued.
     fn wants_to_stop(&self) -> bool;
+
+    #[cfg(test)]
+    fn on_send(&mut self, _from: crate::plan::End, _: &emu_forwarder::internal::Packet) {}
 }
 
 /// Between phases no packet is under way, so the nodes are all the state there is.

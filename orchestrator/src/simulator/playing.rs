@@ -57,6 +57,11 @@ impl<'a> Playing<'a> {
         start: Time,
         observer: &'a mut dyn Observer,
     ) -> Self {
+        let mut lines = Line::all(plan.seed, phase, plan.shapes().copied());
+        if phase == Phase::Measure {
+            plan.line_changes(start).iter().for_each(|it| lines[it.line].change(it.at, it.shape));
+        }
+        nodes.iter_mut().for_each(|node| node.begin(phase, start));
         Self {
             alarms: vec![None; nodes.len()],
             nodes,
@@ -65,7 +70,7 @@ impl<'a> Playing<'a> {
             now: start,
             consumers: Consumers::new(plan, phase, start),
             wiring: Wiring::new(plan),
-            lines: Line::all(plan.seed, phase, plan.shapes().copied()),
+            lines,
             agenda: Agenda::new(),
             frames_under_way: 0,
             sends: Sends::new(),
@@ -89,6 +94,7 @@ impl<'a> Playing<'a> {
             }
         }
         let end = self.now;
+        self.nodes.iter_mut().for_each(Node::rest);
         while self.frames_under_way > 0 || self.agenda.next_time() == Some(self.now) {
             self.handle_next()?;
         }
@@ -109,6 +115,7 @@ impl<'a> Playing<'a> {
             unrecorded: self.consumers.unrecorded(),
             stolen_share: None,
             consumers: self.wiring.consumer_counters(),
+            latest_link_change: Duration::ZERO,
             configured_drops: Some(self.lines.iter().map(|line| line.drops).collect()),
         })
     }
@@ -192,6 +199,8 @@ impl<'a> Playing<'a> {
     }
 
     fn send(&mut self, from: End, packet: Packet) {
+        #[cfg(test)]
+        self.observer.on_send(from, &packet);
         self.wiring.at(from).counters.count_packet(&packet);
         let mut sizes = datagram_lengths(&packet).map(|length| length + FRAME_HEADER_BYTES);
         if sizes.len() == 1
@@ -210,14 +219,14 @@ impl<'a> Playing<'a> {
 
     fn send_frame(&mut self, from: End, frame: Frame) {
         let socket = self.wiring.at(from);
-        socket.counters.count_frame(frame.bytes);
+        socket.counters.count_frame(&frame.packet, frame.bytes);
         let to = socket.peer;
         let crossed = socket.line.map_or(Some(self.now), |it| self.lines[it].propagate(self.now));
         let Some(time) = crossed else {
             return;
         };
         self.frames_under_way += 1;
-        match socket.line.filter(|&line| self.lines[line].shape.rate.is_some()) {
+        match socket.line.filter(|&line| self.lines[line].has_queue) {
             Some(line) => self.agenda.add(time, Event::Queueing { line, to, frame }),
             None => self.agenda.add(time, Event::Arrival(to, frame)),
         }

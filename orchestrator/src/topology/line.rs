@@ -6,11 +6,24 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use emu_forwarder::internal::{Draw, Phase, Time};
+use serde::{Deserialize, Serialize};
 
 use super::Shape;
 
-pub struct Line {
+/// From `at` on, the line at this position has `shape`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct LineChange {
+    pub at: Time,
+    pub line: usize,
     pub shape: Shape,
+}
+
+pub struct Line {
+    shape: Shape,
+    /// Each stage goes by the shape at the time when the frame reaches it.
+    changes: Vec<(Time, Shape)>,
+    /// Whether it has a rate at any time.
+    pub has_queue: bool,
     draw: Draw,
     arrivals: u64,
     last_arrival: Time,
@@ -23,8 +36,10 @@ impl Line {
     /// One for each of `shapes`. Each phase has its own losses and jitter.
     pub fn all(seed: u64, phase: Phase, shapes: impl Iterator<Item = Shape>) -> Vec<Self> {
         let purpose = if phase == Phase::Measure { "link" } else { "link in the warm-up" };
-        let line = |(index, shape)| Self {
+        let line = |(index, shape): (u64, Shape)| Self {
             shape,
+            changes: Vec::new(),
+            has_queue: shape.rate.is_some(),
             draw: Draw::seeded(seed).about(purpose).with(index),
             arrivals: 0,
             last_arrival: Time(0),
@@ -34,15 +49,27 @@ impl Line {
         (0..).zip(shapes).map(line).collect()
     }
 
+    /// Changes must come in order of time.
+    pub fn change(&mut self, at: Time, shape: Shape) {
+        self.has_queue |= shape.rate.is_some();
+        self.changes.push((at, shape));
+    }
+
+    fn shape_at(&self, time: Time) -> Shape {
+        let past = &self.changes[..self.changes.partition_point(|(at, _)| *at <= time)];
+        past.last().map_or(self.shape, |(_, shape)| *shape)
+    }
+
     /// When a frame has crossed the delay, unless it is lost.
     pub fn propagate(&mut self, arrival: Time) -> Option<Time> {
         self.arrivals += 1;
         // Converting a stamp is not exact to the nanosecond, and must not reorder frames.
         self.last_arrival = self.last_arrival.max(arrival);
-        if self.shape.loss == 0.0 && self.shape.jitter.is_zero() {
-            return Some(self.last_arrival + self.shape.delay);
+        let Shape { delay, jitter, loss, .. } = self.shape_at(self.last_arrival);
+        if loss == 0.0 && jitter.is_zero() {
+            return Some(self.last_arrival + delay);
         }
-        let (draw, Shape { delay, jitter, loss, .. }) = (self.draw.with(self.arrivals), self.shape);
+        let draw = self.draw.with(self.arrivals);
         if draw.about("loss").chance(loss) {
             self.drops += 1;
             return None;
@@ -54,12 +81,13 @@ impl Line {
     /// When a frame has been sent at the rate, unless the queue is full.
     pub fn enqueue(&mut self, now: Time, bytes: usize) -> Option<Time> {
         while self.departures.pop_front_if(|departure| *departure <= now).is_some() {}
-        if self.departures.len() > self.shape.queue as usize {
+        let Shape { rate, queue, .. } = self.shape_at(now);
+        if rate.is_some() && self.departures.len() > queue as usize {
             self.drops += 1;
             return None;
         }
         let start = self.departures.back().copied().unwrap_or(now);
-        let departure = start + self.shape.rate.map_or(Duration::ZERO, |it| it.time_to_send(bytes));
+        let departure = start + rate.map_or(Duration::ZERO, |it| it.time_to_send(bytes));
         self.departures.push_back(departure);
         Some(departure)
     }

@@ -14,7 +14,7 @@ pub mod routes;
 use petgraph::graph::{NodeIndex, UnGraph};
 
 pub use draft::{Draft, DraftLink, Pieces, check_name};
-pub use line::Line;
+pub use line::{Line, LineChange};
 pub use link::{MAX_DELAY, Shape};
 
 pub const MAX_ROUTERS: usize = 20_000;

@@ -11,7 +11,7 @@ use petgraph::algo::dijkstra;
 use petgraph::graph::{EdgeReference, NodeIndex, UnGraph};
 use petgraph::visit::EdgeRef;
 
-use super::{Link, Map};
+use super::{Link, Map, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Routing {
@@ -34,8 +34,8 @@ impl Routing {
 /// A router's way to one destination.
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
-    /// The link to take, and the router's side of it. `None` at the destination.
-    pub exit: Option<(usize, usize)>,
+    /// `None` at the destination.
+    pub exit: Option<Exit>,
     /// In the routing's own unit: nanoseconds, for delay.
     pub cost: u128,
     pub hops: u32,
@@ -45,9 +45,17 @@ pub struct Step {
 /// Compared field by field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Length {
+    shunned: u32,
     cost: u128,
     hops: u32,
     round_trip_nanos: u128,
+}
+
+impl Length {
+    fn by(self, exit: Option<Exit>) -> Step {
+        let round_trip = Duration::from_nanos(self.round_trip_nanos as u64);
+        Step { exit, cost: self.cost, hops: self.hops, round_trip }
+    }
 }
 
 impl Add for Length {
@@ -55,6 +63,7 @@ impl Add for Length {
 
     fn add(self, other: Self) -> Self {
         Self {
+            shunned: self.shunned + other.shunned,
             cost: self.cost + other.cost,
             hops: self.hops + other.hops,
             round_trip_nanos: self.round_trip_nanos + other.round_trip_nanos,
@@ -62,38 +71,73 @@ impl Add for Length {
     }
 }
 
-pub struct RouteFinder<'a> {
-    map: &'a Map,
-    graph: UnGraph<(), ()>,
+/// A link, and the side of it that an Interest leaves.
+pub type Exit = (usize, usize);
+
+pub struct RouteFinder {
+    /// Of the links that are in use. An edge holds its position in the map.
+    graph: UnGraph<(), usize>,
+    links: Vec<Link>,
     routing: Routing,
 }
 
-impl<'a> RouteFinder<'a> {
-    pub fn new(map: &'a Map, routing: Routing) -> Self {
-        Self { map, graph: map.graph(), routing }
+impl RouteFinder {
+    /// `shapes` gives those of each of the map's links, or `None` for one that is out of use.
+    pub fn new(map: &Map, routing: Routing, shapes: impl Fn(usize) -> Option<[Shape; 2]>) -> Self {
+        let mut links = map.links.clone();
+        let graph = map.graph().filter_map(
+            |_, ()| Some(()),
+            |edge, ()| {
+                links[edge.index()].shapes = shapes(edge.index())?;
+                Some(edge.index())
+            },
+        );
+        Self { graph, links, routing }
     }
 
-    /// A step for each router.
-    pub fn toward(&self, destination: usize) -> Vec<Step> {
+    /// A step for each router that has a way there.
+    pub fn toward(&self, destination: usize) -> Vec<Option<Step>> {
+        self.toward_shunning(destination, &[])
+    }
+
+    /// Over as few of the `shunned` links as can be, whatever that costs.
+    pub fn toward_shunning(&self, destination: usize, shunned: &[Exit]) -> Vec<Option<Step>> {
+        let leaving = |router, edge: EdgeReference<usize>| {
+            let (length, exit) = self.leaving(router, edge);
+            (Length { shunned: shunned.iter().any(|it| it.0 == exit.0).into(), ..length }, exit)
+        };
         // The search spreads out from the destination, against the Interests' direction.
-        let inward = |edge: EdgeReference<()>| self.leaving(edge.target(), edge).0;
+        let inward = |edge: EdgeReference<usize>| leaving(edge.target(), edge).0;
         let length = dijkstra(&self.graph, NodeIndex::new(destination), None, inward);
         let step = |router: NodeIndex| {
+            let own = length.get(&router)?;
             let ways = self.graph.edges(router).map(|edge| {
-                let (first, side) = self.leaving(router, edge);
-                (first + length[&edge.target()], edge.target(), (edge.id().index(), side))
+                let (first, exit) = leaving(router, edge);
+                (first + length[&edge.target()], edge.target(), exit)
             });
             let best = ways.min().filter(|_| router.index() != destination);
-            let Length { cost, hops, round_trip_nanos } = length[&router];
-            let round_trip = Duration::from_nanos(round_trip_nanos as u64);
-            Step { exit: best.map(|(.., exit)| exit), cost, hops, round_trip }
+            Some(own.by(best.map(|(.., exit)| exit)))
         };
         self.graph.node_indices().map(step).collect()
     }
 
-    /// The length of a link for an Interest that leaves `router`, and that router's side.
-    fn leaving(&self, router: NodeIndex, edge: EdgeReference<()>) -> (Length, usize) {
-        let Link { ends, shapes } = &self.map.links[edge.id().index()];
+    /// A step by each neighbour that has one of its own in `steps`, cheapest first.
+    pub fn by_each_neighbour(&self, router: usize, steps: &[Option<Step>]) -> Vec<Step> {
+        let router = NodeIndex::new(router);
+        let ways = self.graph.edges(router).filter_map(|edge| {
+            let Step { cost, hops, round_trip, .. } = steps[edge.target().index()]?;
+            let rest = Length { shunned: 0, cost, hops, round_trip_nanos: round_trip.as_nanos() };
+            let (first, exit) = self.leaving(router, edge);
+            Some((first + rest, edge.target(), exit))
+        });
+        let mut ways: Vec<_> = ways.collect();
+        ways.sort();
+        ways.into_iter().map(|(length, _, exit)| length.by(Some(exit))).collect()
+    }
+
+    /// The length of a link for an Interest that leaves `router`.
+    fn leaving(&self, router: NodeIndex, edge: EdgeReference<usize>) -> (Length, Exit) {
+        let Link { ends, shapes } = &self.links[*edge.weight()];
         let side = usize::from(ends[1] == router.index());
         let round_trip_nanos = (shapes[0].delay + shapes[1].delay).as_nanos();
         let cost = match self.routing {
@@ -101,6 +145,6 @@ impl<'a> RouteFinder<'a> {
             Routing::Hops => 1,
             Routing::Weight => (shapes[side].weight.unwrap_or(1.0) * 1e9).round() as u128,
         };
-        (Length { cost, hops: 1, round_trip_nanos }, side)
+        (Length { shunned: 0, cost, hops: 1, round_trip_nanos }, (*edge.weight(), side))
     }
 }

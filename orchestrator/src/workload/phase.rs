@@ -21,6 +21,8 @@ pub struct PhaseReport {
     pub unrecorded: usize,
     /// Of the processor time, by a hypervisor.
     pub stolen_share: Option<f64>,
+    /// The most that a change of a link came late. Only netem's can.
+    pub latest_link_change: Duration,
     pub consumers: Vec<FaceCounters>,
     /// What each direction of each link dropped by its loss or queue. `None` if the network did
     /// not fall quiet, so that lost packets cannot be told from travelling ones.

@@ -116,9 +116,7 @@ fn a_mistake_in_a_setting_names_the_setting() {
 
 #[test]
 fn a_key_that_this_version_cannot_honour_is_never_ignored() {
-    for setting in ["events=[{at: 1s, link: [r1, r2], down: true}]", "expect.hit_ratio=0..1"] {
-        assert_refused(LINE, &[setting], &["is not supported by this version; "]);
-    }
+    assert_refused(LINE, &["expect.hit_ratio=0..1"], &["is not supported by this version; "]);
 }
 
 #[test]

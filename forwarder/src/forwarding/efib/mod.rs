@@ -57,9 +57,21 @@ fn build(spec: &PolicySpec, strategy: impl Strategy) -> anyhow::Result<Box<dyn F
     Ok(Box::new(Discovery { trails: Trails::new(spec)?, strategy }))
 }
 
+/// The paper's links never fail. Here a trail may lead over a dead one, and every attempt would
+/// follow it. So a request that rests on probes alone gives them half of its time-out.
+fn guard_against_silence(request: &mut Request) {
+    let sent = request.sends.iter().map(|it| it.1.leg);
+    let least_leg = sent.chain(request.awaited.iter().map(|it| it.1)).min();
+    match least_leg {
+        None | Some(0) => request.cancel_timer(),
+        Some(_) if request.sends.is_empty() => {}
+        Some(_) => request.wake_after(request.lifetime / 2),
+    }
+}
+
 impl<S: Strategy> Forwarding for Discovery<S> {
     fn needs(&self) -> Needs {
-        Needs { placement: Some(&cache_once::POLICY.info), ..Needs::default() }
+        Needs { placement: Some(&cache_once::POLICY.info), trails: true, ..Needs::default() }
     }
 
     fn waits(&mut self, node: &NodeView, request: &Request, pending: &Pending) -> bool {
@@ -73,7 +85,8 @@ impl<S: Strategy> Forwarding for Discovery<S> {
 
     fn on_interest(&mut self, node: &NodeView, request: &mut Request) {
         if request.header.get(OFF_PATH).is_none() {
-            return self.strategy.on_path(node, &self.trails, request);
+            self.strategy.on_path(node, &self.trails, request);
+            return guard_against_silence(request);
         }
         let freshest = self.trails.leading_on(request).next();
         if let Some(trail) = freshest {
@@ -90,14 +103,22 @@ impl<S: Strategy> Forwarding for Discovery<S> {
         }
         if refusal.leg != request.header.leg {
             self.strategy.on_vain_probe(node, &self.trails, request);
+            guard_against_silence(request);
         }
+    }
+
+    fn on_timer(&mut self, node: &NodeView, request: &mut Request) {
+        for &(face, _) in &request.awaited {
+            self.trails.erase(request.name, face);
+        }
+        request.follow_route(node);
     }
 
     fn on_give_up(&mut self, node: &NodeView, name: &Name, asker: FaceId) {
         self.strategy.on_give_up(node, name, asker);
     }
 
-    fn on_answer(&mut self, node: &NodeView, name: &Name, reply: &mut PolicyHeader) {
+    fn on_answer(&mut self, node: &NodeView, name: &Name, _: FaceId, reply: &mut PolicyHeader) {
         cache_once::mark_cache_hit(node, name, reply);
     }
 

@@ -28,6 +28,7 @@ fn config(id: u32) -> NodeConfig {
         routes: vec![Route { prefix: Name::of_origin(0), way: way(UP, 3) }],
         facts: Facts { origin_hops: 1, ..Facts::default() },
         preload: Vec::new(),
+        events: Vec::new(),
         publication: None,
         cache_chunks: 2,
         placement: PolicyKind::Placement.default_policy(),

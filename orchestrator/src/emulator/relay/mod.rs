@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::addresses::Port;
 use super::priority;
 use crate::plan::Plan;
-use crate::topology::Shape;
+use crate::topology::{LineChange, Shape};
 use ring::{OFFLOAD_HEADER_BYTES, PacketSocket};
 use schedule::Schedule;
 use sleeper::{Sleeper, Woken};
@@ -21,11 +21,14 @@ use sleeper::{Sleeper, Woken};
 /// Receiving and sending take turns of this many frames.
 const TURN: usize = 256;
 
-/// The first message to the relay. It answers each later one with its drops so far.
+/// The first message to the relay. Each later one is a list of changes to its lines, perhaps
+/// empty, which it answers with its drops so far.
 #[derive(Serialize, Deserialize)]
 pub struct Config {
     seed: u64,
     directions: Vec<Direction>,
+    /// On any line, at any time.
+    shortest_hold: Duration,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -33,6 +36,7 @@ struct Direction {
     ingress: u32,
     egress: u32,
     shape: Shape,
+    is_steady: bool,
 }
 
 impl Config {
@@ -41,27 +45,34 @@ impl Config {
             ingress: port.wire_index(),
             egress: port.opposite().wire_index(),
             shape: port.shape(plan),
+            is_steady: plan.is_steady(port.line()),
         };
-        Self { seed: plan.seed, directions: Port::all(plan).map(direction).collect() }
+        let shortest_hold =
+            plan.every_shape().map(|it| it.delay - it.jitter).min().unwrap_or_default();
+        Self {
+            seed: plan.seed,
+            directions: Port::all(plan).map(direction).collect(),
+            shortest_hold,
+        }
     }
 }
 
 pub fn run() -> Result<()> {
     let mut control = Control::inherited()?;
-    let Some(Config { seed, directions }) = control.receive()? else {
+    let Some(Config { seed, directions, shortest_hold }) = control.receive()? else {
         return Ok(());
     };
     let mut socket = PacketSocket::open().context("the relay cannot open its packet socket")?;
     let mut schedule = Schedule::new(seed, directions.iter().map(|it| it.shape));
-    let shortest_hold = directions.iter().map(|it| it.shape.delay - it.shape.jitter).min();
-    let mut sleeper = Sleeper::new(shortest_hold.unwrap_or_default())?;
+    let mut sleeper = Sleeper::new(shortest_hold)?;
     priority::raise(priority::RELAY);
     loop {
         if sleeper.wait(schedule.next_deadline(), &socket, &control)? == Woken::ByCommand {
-            match control.receive()? {
-                Some(()) => control.send(&schedule.drops())?,
-                None => return Ok(()),
-            }
+            let Some(changes) = control.receive::<Vec<LineChange>>()? else {
+                return Ok(());
+            };
+            changes.iter().for_each(|change| schedule.change(change));
+            control.send(&schedule.drops())?;
         }
         socket.receive(TURN, |frame| {
             if let Ok(index) = directions.binary_search_by_key(&frame.interface, |it| it.ingress) {
@@ -73,8 +84,8 @@ pub fn run() -> Result<()> {
             let Some(mut frame) = schedule.take_due(now) else {
                 break;
             };
-            let Direction { egress, shape, .. } = &directions[frame.direction];
-            if !shape.is_steady() {
+            let Direction { egress, is_steady, .. } = &directions[frame.direction];
+            if !is_steady {
                 own_up(&mut frame.bytes, now.since(frame.due));
             }
             socket.send(*egress, &frame.bytes);

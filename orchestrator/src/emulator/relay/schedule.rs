@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use emu_forwarder::internal::{Phase, Time};
 
 use super::ring::OFFLOAD_HEADER_BYTES;
-use crate::topology::{Line, Shape};
+use crate::topology::{Line, LineChange, Shape};
 
 /// Beyond this a frame is lost, and counts as a drop that no link explains.
 const MAX_HELD_BYTES: usize = 1 << 30;
@@ -34,6 +34,10 @@ impl Schedule {
         Self { lines, held: BTreeMap::new(), serial: 0, held_bytes: 0, spare_buffers: Vec::new() }
     }
 
+    pub fn change(&mut self, change: &LineChange) {
+        self.lines[change.line].change(change.at, change.shape);
+    }
+
     pub fn drops(&self) -> Vec<u64> {
         self.lines.iter().map(|line| line.drops).collect()
     }
@@ -44,7 +48,7 @@ impl Schedule {
 
     pub fn admit(&mut self, direction: usize, arrival: Time, received: &[u8]) {
         let line = &mut self.lines[direction];
-        let has_passed_queue = line.shape.rate.is_none();
+        let has_passed_queue = !line.has_queue;
         if let Some(due) = line.propagate(arrival)
             && self.held_bytes < MAX_HELD_BYTES
         {

@@ -51,7 +51,7 @@ const MAX_CATALOG: u64 = 10_000_000_000;
 const MAX_REQUESTS: u64 = 1_000_000_000_000;
 const YEAR_S: f64 = 365.25 * 24.0 * 3600.0;
 const MAX_YEARS: f64 = 250.0;
-const MAX_DURATION: Duration = Duration::from_secs(30 * 24 * 3600);
+pub(super) const MAX_DURATION: Duration = Duration::from_secs(30 * 24 * 3600);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Workload {

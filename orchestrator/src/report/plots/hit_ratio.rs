@@ -21,17 +21,15 @@ impl Plot for HitRatio {
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, run: &Run) -> Result<()> {
         let (mut each, mut so_far) = (Vec::new(), Vec::new());
         let (mut hits, mut answered) = (0.0, 0.0);
-        let ends = (1..).map(|count| f64::from(count) * run.timeline.width_ms / 1e3);
-        for (end, window) in ends.zip(&run.timeline.windows).filter(|it| it.1.answered > 0) {
+        for ([_, end], window) in run.timeline.spans().filter(|it| it.1.answered > 0) {
             (hits, answered) = (hits + window.hits as f64, answered + window.answered as f64);
             each.push((end, window.hits as f64 / window.answered as f64));
             so_far.push((end, hits / answered));
         }
         let highest = each.iter().map(|point| point.1).fold(0.0, f64::max);
-        let end = each.last().map_or(0.0, |point| point.0);
-        let x = Axis::up_to("Time since the warm-up (s)", end);
         let y = Axis::up_to("Share of answers from caches", (highest * 1.3).min(1.0));
-        let chart = canvas.chart(&x, &y)?;
+        let area = run.below_labels(canvas);
+        let chart = area.chart(&run.time_axis(), &y)?;
         canvas.curve(&chart, &each, CACHE_BLUE, 1.0)?;
         for &point in &each {
             chart.plotting_area().draw(&Circle::new(
@@ -40,6 +38,7 @@ impl Plot for HitRatio {
                 CACHE_BLUE.filled(),
             ))?;
         }
-        canvas.curve(&chart, &so_far, INK, 2.0)
+        canvas.curve(&chart, &so_far, INK, 2.0)?;
+        run.mark_events(canvas, &chart)
     }
 }

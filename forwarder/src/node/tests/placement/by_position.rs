@@ -3,6 +3,7 @@
 use super::*;
 use crate::config::Centrality;
 use crate::packet::{Data, Payload};
+use crate::{policy, replacement};
 
 #[test]
 fn none_stores_nowhere_and_lce_everywhere() {

@@ -1,0 +1,105 @@
+//! Leaving the route to look for a copy, and coming back to it.
+//!
+//! The Interest goes aside on a leg of its own, so it waits for no other, and no two can wait for
+//! each other. The router that sent it asks the origin after a Nack, or when time runs out. So
+//! whatever a policy believes, being wrong costs time and never the request.
+
+use std::time::Duration;
+
+use super::{Needs, Refusal, Request};
+use crate::ids::FaceId;
+use crate::packet::{Field, PolicyHeader};
+use crate::policy::NodeView;
+
+/// Nanoseconds that routers below have held the request back.
+const SPENT: Field = Field::named("detour.spent");
+/// The request's hops where it left the route.
+const LEFT_AT: Field = Field::named("detour.left-at");
+/// All detours of one attempt share one part in this many of the consumer's time-out.
+const TIME_OUT_PARTS: u32 = 3;
+
+pub fn needs() -> Needs {
+    Needs { detours: true, ..Needs::default() }
+}
+
+pub fn is_aside(request: &Request) -> bool {
+    request.header.leg != 0
+}
+
+/// Whether a detour has led back to a router that the request passed before.
+pub fn is_circling(request: &Request) -> bool {
+    let marks = request.passed_at.zip(request.header.get(LEFT_AT));
+    marks.is_some_and(|(passed_at, left_at)| u64::from(passed_at) <= left_at)
+}
+
+fn spent(request: &Request) -> Duration {
+    Duration::from_nanos(request.header.get(SPENT).unwrap_or(0)).saturating_add(request.age)
+}
+
+pub fn time_left(request: &Request) -> Duration {
+    (request.lifetime / TIME_OUT_PARTS).saturating_sub(spent(request))
+}
+
+/// The same for one request, router and `key`. Branches that share a leg die where they meet.
+pub fn own_leg(node: &NodeView, key: u64) -> u16 {
+    1 + node.draw.about("detour").with(key).below(usize::from(PolicyHeader::PUSHED - 1)) as u16
+}
+
+/// Sends a copy of the Interest aside, and does not wait for it.
+pub fn branch(request: &mut Request, face: FaceId, leg: u16) {
+    let trunk = request.header.clone();
+    request.header.leg = leg;
+    request.header.set(LEFT_AT, trunk.hops.into());
+    request.forward(face);
+    request.header = trunk;
+}
+
+/// Sends the Interest aside, if there is time for that, and sets the timer. Returns whether it did.
+pub fn set_out(request: &mut Request, face: FaceId, leg: u16) -> bool {
+    let time = time_left(request);
+    if !time.is_zero() {
+        branch(request, face, leg);
+        request.wake_after(time);
+    }
+    !time.is_zero()
+}
+
+/// Sends the Interest on along its route, unless it has gone that way already.
+pub fn resume(node: &NodeView, request: &mut Request) {
+    request.cancel_timer();
+    if let Some(way) = node.route(request.name).filter(|way| way.face != request.from)
+        && !request.awaited.contains(&(way.face, request.header.leg))
+    {
+        note_delay(request);
+        request.forward(way.face);
+    }
+}
+
+/// Tells the routers above how long the request has been held back.
+pub fn note_delay(request: &mut Request) {
+    if !request.age.is_zero() {
+        request.header.set(SPENT, spent(request).as_nanos().try_into().unwrap_or(u64::MAX));
+    }
+}
+
+/// Sends the Interest toward `hint`. With none that is of use, one that is aside ends here, and
+/// any other takes its route.
+pub fn follow(node: &NodeView, request: &mut Request, hint: Option<FaceId>) {
+    let hint =
+        hint.filter(|&face| face != request.from && node.is_up(face) && !request.has_asked(face));
+    if is_aside(request) {
+        return hint
+            .filter(|_| !is_circling(request))
+            .into_iter()
+            .for_each(|it| request.forward(it));
+    }
+    let aside = hint.filter(|&face| Some(face) != node.route(request.name).map(|way| way.face));
+    if !aside.is_some_and(|face| set_out(request, face, own_leg(node, face.0.into()))) {
+        resume(node, request);
+    }
+}
+
+/// Whether the Nack ends the last detour that this router sent, with the origin still to ask.
+pub fn has_failed(request: &Request, refusal: Refusal) -> bool {
+    !is_aside(request) && refusal.leg != 0 && request.awaited.is_empty() && request.has_timer
+}

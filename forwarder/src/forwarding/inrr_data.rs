@@ -1,0 +1,69 @@
+//! iNRR′: one chunk is flooded, and the rest of its object follows the nearest answer.
+
+use serde::{Deserialize, Serialize};
+
+use super::leads::{KEEP, Leads};
+use super::{Forwarding, Needs, Refusal, Request, detour, flood};
+use crate::placement::Delivery;
+use crate::policy::{NAMES, NodeView, PolicyInfo, Registration};
+
+pub const POLICY: Registration<dyn Forwarding> = Registration {
+    info: PolicyInfo {
+        name: "inrr-data",
+        rule: "iNRR′. A consumer's router with no temporary route for an object floods the \
+               Interest within `scope` hops, and to the origin however far. Every copy answers \
+               with Data. Each router on the way back takes the face of the first answer as its \
+               temporary route, or that of a later one with fewer hops. The object's other chunks \
+               follow it until a Nack erases it.",
+        source: SOURCE,
+        state: Some("A temporary route for up to `names` objects."),
+        parameters: &[flood::scope(3), KEEP, NAMES],
+    },
+    build: |spec| Ok(Box::new(Exploring { scope: spec.count("scope")?, leads: Leads::new(spec)? })),
+};
+
+pub const SOURCE: &str = "Rossini and Rossi, \"Coupling caching and forwarding: benefits, analysis, and \
+                 implementation\", 2014, as stated in Ioannou and Weber's survey";
+
+#[derive(Serialize, Deserialize)]
+struct Exploring {
+    scope: u64,
+    leads: Leads,
+}
+
+impl Forwarding for Exploring {
+    fn needs(&self) -> Needs {
+        Needs { everywhere: true, ..detour::needs() }
+    }
+
+    fn on_interest(&mut self, node: &NodeView, request: &mut Request) {
+        if request.header.hops == 0 && self.leads.get(node.now, request.name).is_none() {
+            flood::start(node, request);
+        }
+        if flood::is_flooded(request) {
+            return flood::spread(node, request, self.scope);
+        }
+        self.leads.follow(node, request);
+    }
+
+    fn on_nack(&mut self, node: &NodeView, request: &mut Request, refusal: Refusal) {
+        self.leads.on_nack(node, request, refusal);
+    }
+
+    fn on_timer(&mut self, node: &NodeView, request: &mut Request) {
+        self.leads.on_silence(node, request);
+    }
+
+    fn on_data(&mut self, node: &NodeView, delivery: &mut Delivery) {
+        let (name, hops) = (&delivery.data.name, delivery.header.hops);
+        let is_first = !delivery.requests.is_empty();
+        // Use does not renew a route, or a long download would never look for a nearer copy.
+        let is_news = self
+            .leads
+            .get(node.now, name)
+            .is_none_or(|lead| lead.face != delivery.from && (is_first || hops < lead.hops));
+        if is_news {
+            self.leads.set(node.now, name, delivery.from, hops);
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Potential-based routing: copies are advertised nearby, and attract requests.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::news::{self, Pace};
+use super::{Forwarding, Needs, Outbox, Refusal, Request, detour, flood};
+use crate::draw::Draw;
+use crate::ids::{FaceId, NodeId};
+use crate::packet::{Message, Name};
+use crate::policy::{Domain, NAMES, NameTable, NodeView, Parameter, PolicyInfo, Registration};
+use crate::time::Time;
+
+pub const POLICY: Registration<dyn Forwarding> = Registration {
+    info: PolicyInfo {
+        name: TOPIC,
+        rule: "A router floods the names that it has gained and lost within `scope` hops, as \
+               control messages. A face's potential for a chunk is the sum of 1 / hops ^ \
+               `attenuation` over the holders that were heard of through it: all copies have the \
+               same quality. An Interest takes the face of the highest potential, or with none \
+               the route to the origin. A Nack erases the holders behind that face.",
+        source: "Eum, Nakauchi, Murata, Shoji and Nishinaga, \"CATT: potential based routing with \
+                 content caching for ICN\", 2012, as stated in Ioannou and Weber's survey",
+        state: Some("The holders of up to `names` names, and the last 4,096 advertisements."),
+        parameters: &[
+            flood::scope(2),
+            news::interval(1000.0),
+            Parameter {
+                name: "attenuation",
+                meaning: "how fast a copy's pull fades with distance",
+                domain: Domain::Number { default: 1.0, least: 0.0, most: 16.0 },
+            },
+            NAMES,
+        ],
+    },
+    build: |spec| {
+        Ok(Box::new(Potentials {
+            scope: spec.count("scope")? as u8,
+            attenuation: spec.number("attenuation")?,
+            pace: Pace::new(spec)?,
+            changes: BTreeMap::new(),
+            heard: NameTable::of_size(MOST_ADVERTISEMENTS),
+            holders: NameTable::new(spec)?,
+        }))
+    },
+};
+
+const TOPIC: &str = "pbr";
+const MOST_ADVERTISEMENTS: usize = 4096;
+/// So that one datagram holds an advertisement.
+const MOST_CHANGES: usize = 700;
+
+#[derive(Serialize, Deserialize)]
+struct Advertisement {
+    id: u64,
+    holder: NodeId,
+    /// From the holder to whoever receives it.
+    hops: u8,
+    /// A name's hash, and whether it is held now.
+    changes: Vec<(u64, bool)>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Holder {
+    router: NodeId,
+    face: FaceId,
+    hops: u8,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Potentials {
+    scope: u8,
+    attenuation: f64,
+    pace: Pace,
+    /// Those not advertised yet.
+    changes: BTreeMap<u64, bool>,
+    /// The fewest hops by which each advertisement has come.
+    heard: NameTable<u8>,
+    holders: NameTable<SmallVec<[Holder; 1]>>,
+}
+
+impl Potentials {
+    fn steepest(&self, node: &NodeView, request: &Request) -> Option<FaceId> {
+        let holders = self.holders.get(request.name.stable_hash())?;
+        let potential = |face: FaceId| -> f64 {
+            let behind = holders.iter().filter(|it| it.face == face);
+            behind.map(|it| f64::from(it.hops).powf(-self.attenuation)).sum()
+        };
+        let faces = node.neighbours().filter(|&it| it != request.from && !request.has_asked(it));
+        let delay = |face: FaceId| node.facts.link_round_trips.get(face.index());
+        let pulls = faces.map(|face| (face, potential(face))).filter(|it| it.1 > 0.0);
+        pulls.max_by(|a, b| a.1.total_cmp(&b.1).then(delay(b.0).cmp(&delay(a.0)))).map(|it| it.0)
+    }
+
+    fn erase(&mut self, name: u64, is_gone: impl Fn(&Holder) -> bool) {
+        if let Some(holders) = self.holders.get_mut(name) {
+            holders.retain(|it| !is_gone(it));
+            if holders.is_empty() {
+                self.holders.remove(name);
+            }
+        }
+    }
+}
+
+impl Forwarding for Potentials {
+    fn needs(&self) -> Needs {
+        Needs { ticks: true, everywhere: true, ..detour::needs() }
+    }
+
+    fn on_interest(&mut self, node: &NodeView, request: &mut Request) {
+        let face = self.steepest(node, request);
+        detour::follow(node, request, face);
+    }
+
+    fn on_nack(&mut self, node: &NodeView, request: &mut Request, refusal: Refusal) {
+        self.erase(request.name.stable_hash(), |it| it.face == refusal.face);
+        if detour::has_failed(request, refusal) {
+            self.on_interest(node, request);
+        }
+    }
+
+    fn on_timer(&mut self, node: &NodeView, request: &mut Request) {
+        self.erase(request.name.stable_hash(), |it| request.has_asked(it.face));
+        detour::resume(node, request);
+    }
+
+    fn on_stored(&mut self, _: &NodeView, name: &Name, is_held: bool) {
+        // Two changes of one name undo each other.
+        if self.changes.remove(&name.stable_hash()).is_none() {
+            self.changes.insert(name.stable_hash(), is_held);
+        }
+    }
+
+    fn on_message(&mut self, node: &NodeView, from: FaceId, message: &Message, out: &mut Outbox) {
+        let Some(news) = message.read::<Advertisement>(TOPIC) else {
+            return;
+        };
+        // One that comes later but by fewer hops reaches farther, and counts again.
+        if news.holder == node.id || self.heard.get(news.id).is_some_and(|&it| it <= news.hops) {
+            return;
+        }
+        self.heard.insert(news.id, news.hops);
+        let holder = Holder { router: news.holder, face: from, hops: news.hops };
+        for &(name, is_held) in &news.changes {
+            self.erase(name, |it| it.router == holder.router);
+            if is_held {
+                self.holders.note(name).push(holder);
+            }
+        }
+        if news.hops < self.scope {
+            let onward = Message::new(TOPIC, &Advertisement { hops: news.hops + 1, ..news });
+            out.tell(node.neighbours().filter(|&face| face != from), &onward);
+        }
+    }
+
+    fn next_tick(&self) -> Option<Time> {
+        self.pace.next_tick(!self.changes.is_empty())
+    }
+
+    fn on_tick(&mut self, node: &NodeView, out: &mut Outbox) {
+        self.pace.on_tick(node.now);
+        let changes = Vec::from_iter(std::mem::take(&mut self.changes));
+        for part in changes.chunks(MOST_CHANGES) {
+            let id = Draw::seeded(node.id.0.into()).with(node.now.0).with(part[0].0).bits();
+            let news = Advertisement { id, holder: node.id, hops: 1, changes: part.into() };
+            out.tell(node.neighbours(), &Message::new(TOPIC, &news));
+        }
+    }
+}

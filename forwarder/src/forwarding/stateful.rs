@@ -1,0 +1,181 @@
+//! Stateful forwarding: faces are green, yellow or red, by what they have lately delivered.
+
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::stopwatch::Stopwatch;
+use super::{Forwarding, Needs, Refusal, Request, detour};
+use crate::config::Way;
+use crate::ids::FaceId;
+use crate::packet::{Field, NackReason, Name};
+use crate::placement::Delivery;
+use crate::policy::{Domain, NodeView, Parameter, PolicyInfo, Registration};
+use crate::time::Time;
+
+pub const POLICY: Registration<dyn Forwarding> = Registration {
+    info: PolicyInfo {
+        name: "stateful",
+        rule: "For each origin, a face is green once Data comes by it, yellow at first and after a \
+               Nack or silence, and red while its link is down. An Interest takes the green face \
+               with the least smoothed round trip, or else the yellow one with the best route. \
+               After a Nack or silence the router itself tries the next face. Now and then it \
+               sends a copy by a random other face that is not red, as a probe.",
+        source: "Yi, Afanasyev, Moiseenko, Wang, Zhang and Zhang, \"A case for stateful forwarding \
+                 plane\", 2013, as stated in Ioannou and Weber's survey",
+        state: Some("When each of up to 16,384 Interests left."),
+        parameters: &[
+            Parameter {
+                name: "probe_every",
+                meaning: "the Interests for one origin from one probe to the next",
+                domain: Domain::Count { default: 50, least: 1, most: 1_000_000_000 },
+            },
+            Parameter {
+                name: "probe_s",
+                meaning: "the seconds after which the next Interest brings a probe anyway",
+                domain: Domain::Number { default: 60.0, least: 0.001, most: 1e9 },
+            },
+            Parameter {
+                name: "margin_ms",
+                meaning: "a face is silent after this plus twice its round trip, measured or by \
+                          the route, whichever is longer",
+                domain: Domain::Number { default: 50.0, least: 0.001, most: 1e6 },
+            },
+        ],
+    },
+    build: |spec| {
+        Ok(Box::new(Stateful {
+            probe_every: spec.count("probe_every")?,
+            probe_interval: Duration::from_secs_f64(spec.number("probe_s")?),
+            margin: Duration::from_secs_f64(spec.number("margin_ms")? / 1e3),
+            by_origin: FxHashMap::default(),
+            stopwatch: Stopwatch::new(),
+        }))
+    },
+};
+
+/// Marks a probe. It takes each router's best face, and is not retried.
+const PROBE: Field = Field::named("stateful.probe");
+/// The weight of a new sample, as in TCP.
+const GAIN: f64 = 0.125;
+
+#[derive(Serialize, Deserialize)]
+struct Stateful {
+    probe_every: u64,
+    probe_interval: Duration,
+    margin: Duration,
+    by_origin: FxHashMap<Option<usize>, Ranking>,
+    stopwatch: Stopwatch,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Ranking {
+    /// With their smoothed round trips.
+    green: FxHashMap<FaceId, Duration>,
+    interests_since_probe: u64,
+    last_probe: Time,
+}
+
+/// Those that are not red, in the routes' order.
+fn untried<'a>(node: &'a NodeView, request: &'a Request) -> impl Iterator<Item = Way> + Clone {
+    let ways = node.fib.next_hops(request.name).iter().copied();
+    let is_tried = |face| request.asked().any(|it| it.0 == face && it.1 != probe_leg(node));
+    ways.filter(move |way| way.face != request.from && node.is_up(way.face) && !is_tried(way.face))
+}
+
+fn probe_leg(node: &NodeView) -> u16 {
+    detour::own_leg(node, 1)
+}
+
+impl Stateful {
+    fn ranking(&mut self, name: &Name) -> &mut Ranking {
+        self.by_origin.entry(name.origin()).or_default()
+    }
+
+    /// Returns the face that it took.
+    fn try_next(&mut self, node: &NodeView, request: &mut Request) -> Option<FaceId> {
+        request.cancel_timer();
+        let (margin, green) = (self.margin, &self.ranking(request.name).green);
+        let route =
+            node.route(request.name).map(|way| way.face).filter(|_| !detour::is_aside(request));
+        let time_left = detour::time_left(request);
+        let rank = |way: &Way| {
+            let is_overdue = time_left.is_zero() && Some(way.face) == route;
+            (!is_overdue, green.get(&way.face).copied().unwrap_or(Duration::MAX))
+        };
+        let way = untried(node, request).min_by_key(rank)?;
+        let measured = green.get(&way.face).copied().unwrap_or_default();
+        let mut patience = 2 * measured.max(way.round_trip) + margin;
+        detour::note_delay(request);
+        if detour::is_aside(request) || route == Some(way.face) {
+            request.forward(way.face);
+        } else {
+            detour::branch(request, way.face, detour::own_leg(node, 0));
+            patience = if time_left.is_zero() { patience } else { patience.min(time_left) };
+        }
+        if request.header.get(PROBE).is_none() {
+            request.wake_after(patience);
+        }
+        Some(way.face)
+    }
+
+    fn probe_if_due(&mut self, node: &NodeView, request: &mut Request, taken: FaceId) {
+        let (every, interval) = (self.probe_every, self.probe_interval);
+        let ranking = self.ranking(request.name);
+        ranking.interests_since_probe += 1;
+        if ranking.interests_since_probe < every && node.now.since(ranking.last_probe) < interval {
+            return;
+        }
+        (ranking.interests_since_probe, ranking.last_probe) = (0, node.now);
+        let others = untried(node, request).map(|way| way.face).filter(|&face| face != taken);
+        let chosen = others.clone().nth(node.draw.about("probe").below(others.count()));
+        if let Some(face) = chosen {
+            request.header.set(PROBE, 1);
+            detour::branch(request, face, probe_leg(node));
+        }
+    }
+}
+
+impl Forwarding for Stateful {
+    fn needs(&self) -> Needs {
+        Needs { other_routes: true, round_trips: true, ..detour::needs() }
+    }
+
+    fn on_interest(&mut self, node: &NodeView, request: &mut Request) {
+        if !detour::is_circling(request)
+            && let Some(taken) = self.try_next(node, request)
+            && request.header.get(PROBE).is_none()
+        {
+            self.probe_if_due(node, request, taken);
+        }
+        self.stopwatch.start(node, request);
+    }
+
+    fn on_nack(&mut self, node: &NodeView, request: &mut Request, refusal: Refusal) {
+        self.stopwatch.cancel(request.name, refusal.face, refusal.leg);
+        // Another branch of the same request was there first, which is not the face's fault.
+        if refusal.reason != NackReason::DUPLICATE {
+            self.ranking(request.name).green.remove(&refusal.face);
+        }
+        if request.header.get(PROBE).is_none() && refusal.leg != probe_leg(node) {
+            self.try_next(node, request);
+            self.stopwatch.start(node, request);
+        }
+    }
+
+    fn on_timer(&mut self, node: &NodeView, request: &mut Request) {
+        let green = &mut self.ranking(request.name).green;
+        green.retain(|face, _| request.awaited.iter().all(|it| it.0 != *face));
+        self.try_next(node, request);
+        self.stopwatch.start(node, request);
+    }
+
+    fn on_data(&mut self, node: &NodeView, delivery: &mut Delivery) {
+        if let Some(sample) = self.stopwatch.stop(node, delivery) {
+            let green = &mut self.ranking(&delivery.data.name).green;
+            let smoothed = green.entry(delivery.from).or_insert(sample);
+            *smoothed = smoothed.mul_f64(1.0 - GAIN) + sample.mul_f64(GAIN);
+        }
+    }
+}
