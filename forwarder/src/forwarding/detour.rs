@@ -36,7 +36,16 @@ fn spent(request: &Request) -> Duration {
     Duration::from_nanos(request.header.get(SPENT).unwrap_or(0)).saturating_add(request.age)
 }
 
+/// Such a request has no time to wait for another's detour.
+pub fn is_delayed(request: &Request) -> bool {
+    !spent(request).is_zero()
+}
+
 pub fn time_left(request: &Request) -> Duration {
+    let has_joined_a_detour = request.has_timer && request.asked().next().is_none();
+    if has_joined_a_detour {
+        return Duration::ZERO;
+    }
     (request.lifetime / TIME_OUT_PARTS).saturating_sub(spent(request))
 }
 

@@ -17,7 +17,7 @@ pub const POLICY: Registration<dyn Forwarding> = Registration {
                follow it until a Nack erases it.",
         source: SOURCE,
         state: Some("A temporary route for up to `names` objects."),
-        parameters: &[flood::scope(3), KEEP, NAMES],
+        parameters: &[flood::scope(2), KEEP, NAMES],
     },
     build: |spec| Ok(Box::new(Exploring { scope: spec.count("scope")?, leads: Leads::new(spec)? })),
 };

@@ -58,6 +58,7 @@ pub trait Forwarding: Snapshot {
     /// Whether a new `request` waits for the answer to one that is pending for the same name.
     fn waits(&mut self, _: &NodeView, request: &Request, pending: &Pending) -> bool {
         request.header.leg == pending.header.leg
+            && (pending.is_sent_on || !detour::is_delayed(request))
     }
 
     /// An Interest that is new here and does not wait, or that is retransmitted.

@@ -64,7 +64,8 @@ impl Forwarding for Nearest {
     }
 
     fn on_nack(&mut self, node: &NodeView, request: &mut Request, refusal: Refusal) {
-        if refusal.leg != request.header.leg {
+        let has_asked_origin = request.asked().any(|(_, leg)| leg == 0);
+        if refusal.leg != request.header.leg && !has_asked_origin {
             request.follow_route(node);
         }
     }

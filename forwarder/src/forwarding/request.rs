@@ -38,6 +38,7 @@ pub struct Request<'a> {
     pub awaited: SmallVec<[(FaceId, u16); 2]>,
     /// Those that have sent a Nack.
     pub refused: SmallVec<[(FaceId, u16); 2]>,
+    /// Whether one runs for its PIT entry, which an earlier request may have made.
     pub has_timer: bool,
     pub outbox: Outbox,
     pub(crate) sends: SmallVec<[(FaceId, PolicyHeader); 1]>,

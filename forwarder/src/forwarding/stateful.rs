@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::stopwatch::Stopwatch;
-use super::{Forwarding, Needs, Refusal, Request, detour};
+use super::{Forwarding, Needs, Pending, Refusal, Request, detour};
 use crate::config::Way;
 use crate::ids::FaceId;
 use crate::packet::{Field, NackReason, Name};
@@ -21,7 +21,8 @@ pub const POLICY: Registration<dyn Forwarding> = Registration {
                Nack or silence, and red while its link is down. An Interest takes the green face \
                with the least smoothed round trip, or else the yellow one with the best route. \
                After a Nack or silence the router itself tries the next face. Now and then it \
-               sends a copy by a random other face that is not red, as a probe.",
+               sends a copy by a random other face that is not red, as a probe. While it avoids \
+               its route, at least half of the probes go there.",
         source: "Yi, Afanasyev, Moiseenko, Wang, Zhang and Zhang, \"A case for stateful forwarding \
                  plane\", 2013, as stated in Ioannou and Weber's survey",
         state: Some("When each of up to 16,384 Interests left."),
@@ -129,8 +130,10 @@ impl Stateful {
         }
         (ranking.interests_since_probe, ranking.last_probe) = (0, node.now);
         let others = untried(node, request).map(|way| way.face).filter(|&face| face != taken);
-        let chosen = others.clone().nth(node.draw.about("probe").below(others.count()));
-        if let Some(face) = chosen {
+        let route = node.route(request.name).map(|way| way.face);
+        let unused_route = others.clone().find(|&face| Some(face) == route);
+        let any = others.clone().nth(node.draw.about("probe").below(others.count()));
+        if let Some(face) = unused_route.filter(|_| node.draw.about("route").chance(0.5)).or(any) {
             request.header.set(PROBE, 1);
             detour::branch(request, face, probe_leg(node));
         }
@@ -140,6 +143,11 @@ impl Stateful {
 impl Forwarding for Stateful {
     fn needs(&self) -> Needs {
         Needs { other_routes: true, round_trips: true, ..detour::needs() }
+    }
+
+    /// An Interest that has left the route is no gamble here, but the best way known.
+    fn waits(&mut self, _: &NodeView, request: &Request, pending: &Pending) -> bool {
+        request.header.leg == pending.header.leg
     }
 
     fn on_interest(&mut self, node: &NodeView, request: &mut Request) {
@@ -154,11 +162,14 @@ impl Forwarding for Stateful {
 
     fn on_nack(&mut self, node: &NodeView, request: &mut Request, refusal: Refusal) {
         self.stopwatch.cancel(request.name, refusal.face, refusal.leg);
-        // Another branch of the same request was there first, which is not the face's fault.
-        if refusal.reason != NackReason::DUPLICATE {
+        let is_probe = request.header.get(PROBE).is_some() || refusal.leg == probe_leg(node);
+        let is_route = node.route(request.name).is_some_and(|way| way.face == refusal.face);
+        // It is no fault of a face that another branch was there first, nor of a route that a
+        // probe strayed from it further on.
+        if refusal.reason != NackReason::DUPLICATE && !(is_probe && is_route) {
             self.ranking(request.name).green.remove(&refusal.face);
         }
-        if request.header.get(PROBE).is_none() && refusal.leg != probe_leg(node) {
+        if !is_probe {
             self.try_next(node, request);
             self.stopwatch.start(node, request);
         }

@@ -83,6 +83,8 @@ impl Node {
         let others = entries.iter().flat_map(|entry| &entry.downstreams);
         request.passed_at =
             others.filter(|it| it.nonce == asker.nonce).map(|it| it.header.hops).min();
+        request.has_timer =
+            entries.iter().any(|it| it.leg == asker.header.leg && it.timer.is_some());
         let is_retransmission = entries.iter().any(|entry| entry.position_of(&asker).is_some());
         let may_wait = !is_retransmission && self.placement.aggregates();
         let (leg, trace) = (asker.header.leg, asker.trace);
@@ -92,7 +94,8 @@ impl Node {
             entry.awaits_answer(view.now) && self.forwarding.waits(&view, &request, &pending)
         });
         let awaited = awaited.map(|entry| entry.leg);
-        self.pit.record(view.now, interest, awaited.unwrap_or(cause.leg), asker, &request.header);
+        let onward = awaited.is_none().then_some(&request.header);
+        self.pit.record(view.now, interest, awaited.unwrap_or(cause.leg), asker, onward);
         if awaited.is_some() {
             self.counters.aggregated += 1;
             return;

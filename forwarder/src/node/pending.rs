@@ -58,8 +58,8 @@ impl Node {
         let Some(entry) = self.pit.find(name, |entry| entry.leg == leg) else {
             return;
         };
-        let asker = &entry.downstreams[0];
-        let mut request = request_of(entry, name, self.state.now);
+        let mut request = take_up(entry, name, self.state.now);
+        let asker = entry.lead();
         let refusal = Refusal { face: answer.face, leg: answer.header.leg, reason };
         self.forwarding.on_nack(&self.state.view_for(asker), &mut request, refusal);
         let trace = asker.trace.map(|it| it.not_before(answer.trace));
@@ -71,7 +71,7 @@ impl Node {
         if let Some(entry) = self.pit.find(name, |it| it.upstreams.is_empty())
             && let Some(key) = entry.timer
         {
-            let trace = entry.downstreams[0].trace.map(|it| it.not_before(cause));
+            let trace = entry.lead().trace.map(|it| it.not_before(cause));
             self.on_timer(key, &Timer { name: name.clone(), trace }, out);
         }
     }
@@ -81,8 +81,8 @@ impl Node {
             return;
         };
         self.timers.cancel(entry.timer.take());
-        let asker = &entry.downstreams[0];
-        let mut request = request_of(entry, &timer.name, self.state.now);
+        let mut request = take_up(entry, &timer.name, self.state.now);
+        let asker = entry.lead();
         self.forwarding.on_timer(&self.state.view_for(asker), &mut request);
         let cause = Cause {
             leg: entry.leg,
@@ -142,11 +142,14 @@ impl Node {
     }
 }
 
-fn request_of<'a>(entry: &Entry, name: &'a Name, now: Time) -> Request<'a> {
-    let (from, lifetime) = (entry.downstreams[0].face, entry.interest.lifetime_or_default());
+/// The entry's leading request. What leaves for it has its nonce, whoever has joined since, or the
+/// branches of one search would not know each other.
+fn take_up<'a>(entry: &mut Entry, name: &'a Name, now: Time) -> Request<'a> {
+    entry.interest.nonce = entry.lead().nonce;
+    let (from, lifetime) = (entry.lead().face, entry.interest.lifetime_or_default());
     let awaited = entry.upstreams.iter().filter(|it| it.expiry > now);
     Request {
-        age: now.since(entry.made),
+        age: now.since(entry.led_since()),
         awaited: awaited.map(|it| (it.face, it.leg)).collect(),
         refused: entry.refused.clone(),
         has_timer: entry.timer.is_some(),

@@ -41,12 +41,14 @@ pub struct Entry {
     pub interest: Interest,
     pub leg: u16,
     pub made: Time,
-    /// The first downstream's header, with the marks that placement gave it here.
+    /// The position of the downstream that was last passed on, and when it came.
+    lead: (usize, Time),
+    /// Its header, with the marks that placement gave it here.
     pub onward: PolicyHeader,
     /// Never empty.
     pub downstreams: SmallVec<[Downstream; 1]>,
     pub upstreams: SmallVec<[Upstream; 1]>,
-    /// The faces and legs that have sent a Nack, since the latest retransmission.
+    /// The faces and legs that have sent a Nack, since the lead came.
     pub refused: SmallVec<[(FaceId, u16); 2]>,
     /// The forwarding policy's latest, until it fires.
     pub timer: Option<TimerKey>,
@@ -55,6 +57,15 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// The request that Nacks and timers are about.
+    pub fn lead(&self) -> &Downstream {
+        &self.downstreams[self.lead.0]
+    }
+
+    pub fn led_since(&self) -> Time {
+        self.lead.1
+    }
+
     pub fn awaits_answer(&self, now: Time) -> bool {
         self.timer.is_some() || self.upstreams.iter().any(|upstream| upstream.expiry > now)
     }
@@ -114,14 +125,15 @@ impl Pit {
         self.deadlines.first_key_value().map(|((time, _), _)| *time)
     }
 
-    /// Adds or renews `downstream` in the entry of `leg`, which need not be its own.
+    /// Adds or renews `downstream` in the entry of `leg`, which need not be its own. With a
+    /// header to go `onward` with, it takes the lead.
     pub fn record(
         &mut self,
         now: Time,
         interest: Interest,
         leg: u16,
         downstream: Downstream,
-        onward: &PolicyHeader,
+        onward: Option<&PolicyHeader>,
     ) {
         let legs = self.entries.entry(interest.name.clone()).or_default();
         let index = legs.iter().position(|entry| entry.leg == leg).unwrap_or_else(|| {
@@ -130,7 +142,8 @@ impl Pit {
                 interest: interest.clone(),
                 leg,
                 made: now,
-                onward: onward.clone(),
+                lead: (0, now),
+                onward: PolicyHeader::default(),
                 downstreams: SmallVec::new(),
                 upstreams: SmallVec::new(),
                 refused: SmallVec::new(),
@@ -144,18 +157,18 @@ impl Pit {
         entry.deadline.0 = entry.deadline.0.max(downstream.expiry);
         self.deadlines.insert(entry.deadline, interest.name.clone());
         entry.interest = interest;
-        match entry.position_of(&downstream) {
-            Some(index) => {
-                entry.downstreams[index] = downstream;
-                entry.refused.clear();
-                if index == 0 {
-                    entry.onward.clone_from(onward);
-                }
-            }
+        let position = entry.position_of(&downstream).unwrap_or(entry.downstreams.len());
+        match entry.downstreams.get_mut(position) {
+            Some(earlier) => *earlier = downstream,
             None => {
                 entry.downstreams.push(downstream);
                 self.downstreams += 1;
             }
+        }
+        if let Some(onward) = onward {
+            entry.lead = (position, now);
+            entry.onward.clone_from(onward);
+            entry.refused.clear();
         }
     }
 

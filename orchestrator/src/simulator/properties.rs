@@ -178,7 +178,7 @@ impl Run {
     fn assert_nothing_loops(&self) {
         // A copy from the second path may reach the primary one after the first has been answered.
         let most = if self.case.contains("multipath") { 2 } else { 1 };
-        let mut counts = HashMap::<_, u32>::new();
+        let (mut counts, mut first_eras) = (HashMap::<_, u32>::new(), HashMap::new());
         // A router that restarts forgets what it has passed on.
         let restarts =
             self.lab.events.list.iter().filter(|it| matches!(it.change, Change::Restart(_)));
@@ -187,9 +187,10 @@ impl Run {
             assert!(usize::from(packet.header.hops) <= 2 * self.plan.routers, "{}", self.case);
             if let (End::Node(node, face), Body::Interest(interest)) = (from, &packet.body) {
                 let era = restarts.partition_point(|&at| at <= packet.trace.unwrap().ideal);
+                let is_remembered = *first_eras.entry(interest.nonce).or_insert(era) == era;
                 let what = (&interest.name, interest.nonce, packet.header.leg);
-                let count = counts.entry((era, node, face, what)).or_default();
-                *count += 1;
+                let count = counts.entry((node, face, what)).or_default();
+                *count += u32::from(is_remembered);
                 assert!(*count <= most, "{node:?} repeats {packet:?} in {}", self.case);
             }
         }

@@ -32,7 +32,8 @@ fn the_metrics_follow_from_the_rows_where_no_requests_overlap() {
         let interests: f64 = inner.map(|it| it.number("interests")).sum();
         assert_near(results.metric("interest_hops") * 4000.0, interests, 1e-6);
 
-        let multicasts = ["multicast", "static", "dynamic"].iter().any(|it| policy.contains(it));
+        let multicasts = ["multi", "static", "dynamic", "inrr-data", "inform", "stateful"];
+        let multicasts = multicasts.iter().any(|it| policy.contains(it));
         assert_eq!(both > 0.0, multicasts, "{policy}");
         assert_eq!(results.metric("discovery_off_path") > 0.0, !policy.contains("shortest-path"));
         assert!(failed > 0.0 || !policy.contains("dynamic"));

@@ -33,6 +33,7 @@ macro_rules! on_both_back_ends {
         }
     };
 }
+pub(crate) use on_both_back_ends;
 
 on_both_back_ends!(
     each_direction_has_its_own_delay,
@@ -44,7 +45,7 @@ on_both_back_ends!(
     links_carry_nothing_but_the_labs_packets
 );
 
-fn run(backend: &str, settings: &[&str]) -> Option<Results> {
+pub fn run(backend: &str, settings: &[&str]) -> Option<Results> {
     let results = Sandbox::privileged(PAIR)?.up_with(&["--link-backend", backend], settings);
     assert_eq!(results.summary["link_backend"], backend);
     assert_eq!(results.summary["timing"]["unexplained_drops"], 0);

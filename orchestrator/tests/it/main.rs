@@ -1,14 +1,18 @@
 //! The `emu` binary, tested as users run it.
 
+mod bad_events;
 mod bad_labs;
 mod cache_settings;
 mod caching;
 mod clean_ends;
 mod comparison;
 mod discovery;
+mod events;
+mod forwarding;
 mod generators;
 mod harness;
 mod labs;
+mod link_events;
 mod links;
 mod map_files;
 mod metrics;

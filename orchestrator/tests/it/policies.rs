@@ -21,7 +21,9 @@ fn the_list_has_each_kind_with_parameters_and_sources() {
     );
     assert_eq!(
         names("forwarding"),
-        "shortest-path nrr efib-multicast efib-stop-and-wait efib-static efib-dynamic"
+        "shortest-path multipath nrr breadcrumbs scoped-flooding inrr-data rfw inform stateful pbr \
+         scan conic hash-routing inrr-probe search-cng efib-multicast efib-stop-and-wait \
+         efib-static efib-dynamic"
     );
     assert_eq!(
         list.iter().find(|it| it["name"] == "fixed").unwrap()["parameters"][0]["default"],

@@ -5,9 +5,6 @@ use std::collections::HashMap;
 use crate::harness::{Sandbox, assert_near};
 use crate::prerequisites::reference_data;
 
-/// Icarus's strategies that have no policy here.
-const MISSING: [&str; 1] = ["HASHROUTING"];
-
 fn agrees_with_icarus_at(alpha: &str) {
     let (Some(maps), Some(table)) =
         (reference_data("data"), reference_data("reference/icarus.csv"))
@@ -18,13 +15,14 @@ fn agrees_with_icarus_at(alpha: &str) {
     let mut reader = csv::Reader::from_path(table).unwrap();
     let rows = reader.deserialize::<HashMap<String, String>>().map(Result::unwrap);
     let mut compared = 0;
-    for row in rows.filter(|row| row["alpha"] == alpha && !MISSING.contains(&&*row["strategy"])) {
+    for row in rows.filter(|row| row["alpha"] == alpha) {
         let policy = match row["strategy"].as_str() {
             "NO_CACHE" => "cache.placement=none".to_owned(),
             "PROB_CACHE" => "cache.placement={name: probcache, form: icarus}".to_owned(),
             "RAND_BERNOULLI" => "cache.placement={name: fixed, p: 0.3}".to_owned(),
             "RAND_CHOICE" => "cache.placement=unicache".to_owned(),
             "NRR" => "forwarding=nrr".to_owned(),
+            "HASHROUTING" => "forwarding={name: hash-routing, mode: symmetric}".to_owned(),
             same_name => format!("cache.placement={same_name}"),
         };
         let replacement = row["replacement"].replace("RAND", "random");

@@ -27,7 +27,7 @@ pub const INRR_PROBE: Registration<dyn Forwarding> = Registration {
                origin's round trip, since any later reply comes from farther away.",
         source: inrr_data::SOURCE,
         state: STATE,
-        parameters: &[flood::scope(3), KEEP, NAMES],
+        parameters: &[flood::scope(2), KEEP, NAMES],
     },
     build: |spec| build(spec, None),
 };
@@ -42,7 +42,7 @@ pub const SEARCH_CNG: Registration<dyn Forwarding> = Registration {
                over it lately. It is meant to go with the placement cac.",
         source: cac::SOURCE,
         state: STATE,
-        parameters: &[flood::scope(3), WINDOW, cac::UNLIMITED, KEEP, NAMES],
+        parameters: &[flood::scope(2), WINDOW, cac::UNLIMITED, KEEP, NAMES],
     },
     build: |spec| build(spec, Some(Bandwidths::new(spec)?)),
 };
