@@ -105,7 +105,8 @@ impl Stateful {
             let is_overdue = time_left.is_zero() && Some(way.face) == route;
             (!is_overdue, green.get(&way.face).copied().unwrap_or(Duration::MAX))
         };
-        let way = untried(node, request).min_by_key(rank)?;
+        let way =
+            untried(node, request).min_by_key(rank).filter(|_| request.age < request.lifetime)?;
         let measured = green.get(&way.face).copied().unwrap_or_default();
         let mut patience = 2 * measured.max(way.round_trip) + margin;
         detour::note_delay(request);

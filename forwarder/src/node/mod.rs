@@ -202,7 +202,7 @@ impl Node {
         self.pit.has_timers()
     }
 
-    /// When `on_time` next has work.
+    /// When `on_time` next has work. It is never in the past, where a simulator would follow it.
     pub fn next_deadline(&self) -> Option<Time> {
         let deadlines = [
             self.pit.next_deadline(),
@@ -211,7 +211,7 @@ impl Node {
             self.schedule.next_event(),
             self.next_tick(),
         ];
-        deadlines.into_iter().flatten().min()
+        deadlines.into_iter().flatten().min().map(|due| due.max(self.state.now))
     }
 
     pub fn on_time(&mut self, now: Time, out: &mut Sends) {

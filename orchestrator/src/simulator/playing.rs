@@ -125,7 +125,9 @@ impl<'a> Playing<'a> {
     }
 
     fn handle_next(&mut self) -> Result<()> {
-        self.now = self.agenda.next_time().unwrap_or(self.now);
+        let time = self.agenda.next_time().unwrap_or(self.now);
+        assert!(time >= self.now, "virtual time ran backwards");
+        self.now = time;
         match self.agenda.take_next() {
             Some(Event::Arrival(at, frame)) => self.on_frame(at, frame),
             Some(Event::Queueing { line, to, frame }) => {

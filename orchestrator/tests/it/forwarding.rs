@@ -154,9 +154,10 @@ fn search_cng_passes_over_a_near_copy_behind_a_narrow_link() {
 
 #[test]
 fn search_cng_stops_at_links_that_are_narrower_than_the_way_to_the_origin() {
-    let sandbox = case("home slow, home fast, home top", "top", &["top"], &["home"; 5]);
-    let rates = ["topology.links.0.rate=1Mbit", "topology.links.2.rate=10Mbit"];
-    let results = sandbox.sim(&["forwarding={name: search-cng, keep_s: 0.1}", rates[0], rates[1]]);
+    let sandbox = case("home slow, home fast, home top", "top", &[], &["home"; 5]);
+    let rates = ["cache.size=0", "topology.links.0.rate=1Mbit", "topology.links.2.rate=10Mbit"];
+    let results =
+        sandbox.sim(&["forwarding={name: search-cng, keep_s: 0.1}", rates[0], rates[1], rates[2]]);
     assert_eq!(["slow", "fast"].map(|it| count(&results, ["home", it], "control")), [1.0, 5.0]);
 }
 
