@@ -50,8 +50,11 @@ pub fn time_left(request: &Request) -> Duration {
 }
 
 /// The same for one request, router and `key`. Branches that share a leg die where they meet.
+/// Odd and even keys never give the same leg, whoever draws.
 pub fn own_leg(node: &NodeView, key: u64) -> u16 {
-    1 + node.draw.about("detour").with(key).below(usize::from(PolicyHeader::PUSHED - 1)) as u16
+    let pair =
+        1 + node.draw.about("detour").with(key).below(usize::from(PolicyHeader::PUSHED / 2 - 1));
+    2 * pair as u16 + (key % 2) as u16
 }
 
 /// Sends a copy of the Interest aside, and does not wait for it.
@@ -103,7 +106,7 @@ pub fn follow(node: &NodeView, request: &mut Request, hint: Option<FaceId>) {
             .for_each(|it| request.forward(it));
     }
     let aside = hint.filter(|&face| Some(face) != node.route(request.name).map(|way| way.face));
-    if !aside.is_some_and(|face| set_out(request, face, own_leg(node, face.0.into()))) {
+    if !aside.is_some_and(|face| set_out(request, face, own_leg(node, 2 * u64::from(face.0)))) {
         resume(node, request);
     }
 }

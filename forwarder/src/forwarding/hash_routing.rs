@@ -20,15 +20,28 @@ pub const POLICY: Registration<dyn Forwarding> = Registration {
         source: "Saino, Psaras and Pavlou, \"Hash-routing schemes for information centric \
                  networking\", 2013",
         state: None,
-        parameters: &[Parameter {
-            name: "mode",
-            meaning: "how Data returns from the origin",
-            domain: Domain::Choice(&["symmetric", "asymmetric", "multicast"]),
-        }],
+        parameters: &[
+            Parameter {
+                name: "mode",
+                meaning: "how Data returns from the origin",
+                domain: Domain::Choice(&["symmetric", "asymmetric", "multicast"]),
+            },
+            Parameter {
+                name: "hash",
+                meaning: "the object's number plus the chunk's, modulo the caches in order of name, as \
+                      in the authors' simulator; or a hash of the whole name (mixed), which \
+                      sends the most popular objects to other routers with each seed",
+                domain: Domain::Choice(&["modulo", "mixed"]),
+            },
+        ],
     },
     build: |spec| {
-        let mode = spec.choice("mode")?;
-        Ok(Box::new(Hashed { is_symmetric: mode == "symmetric", forks: mode == "multicast" }))
+        let (mode, by_number) = (spec.choice("mode")?, spec.choice("hash")? == "modulo");
+        Ok(Box::new(Hashed {
+            is_symmetric: mode == "symmetric",
+            forks: mode == "multicast",
+            by_number,
+        }))
     },
 };
 
@@ -45,11 +58,17 @@ const TO_ORIGIN: u16 = 1 << 15;
 struct Hashed {
     is_symmetric: bool,
     forks: bool,
+    by_number: bool,
 }
 
-fn responsible(node: &NodeView, name: &Name) -> Option<u64> {
-    let caches = &node.facts.caching_routers;
-    Some(caches[name.stable_hash().checked_rem(caches.len() as u64)? as usize].0.into())
+impl Hashed {
+    fn responsible(&self, node: &NodeView, name: &Name) -> Option<u64> {
+        let numbered = name.object().filter(|_| self.by_number);
+        let key =
+            numbered.map_or(name.stable_hash(), |it| it.wrapping_add(name.object_and_chunk().1));
+        let caches = &node.facts.caching_routers;
+        Some(caches[key.checked_rem(caches.len() as u64)? as usize].0.into())
+    }
 }
 
 impl Forwarding for Hashed {
@@ -63,7 +82,7 @@ impl Forwarding for Hashed {
     }
 
     fn on_interest(&mut self, node: &NodeView, request: &mut Request) {
-        let mut way = responsible(node, request.name).and_then(|router| node.way_to(router));
+        let mut way = self.responsible(node, request.name).and_then(|router| node.way_to(router));
         let header = &mut request.header;
         if header.leg == 0 {
             header.leg = 1;
@@ -85,7 +104,7 @@ impl Forwarding for Hashed {
     }
 
     fn keeps(&self, node: &NodeView, name: &Name) -> Option<bool> {
-        Some(responsible(node, name) == Some(node.id.0.into()))
+        Some(self.responsible(node, name) == Some(node.id.0.into()))
     }
 
     fn divert(&self, node: &NodeView, name: &Name, request: &PolicyHeader) -> Option<PolicyHeader> {
@@ -96,7 +115,7 @@ impl Forwarding for Hashed {
         let mut header = PolicyHeader::default();
         header.set(PolicyHeader::BOUND_FOR, receiver);
         if self.forks {
-            header.set(COPY_FOR, responsible(node, name)?);
+            header.set(COPY_FOR, self.responsible(node, name)?);
         }
         Some(header)
     }

@@ -204,7 +204,7 @@ impl Forwarding for Learning {
     }
 }
 
-/// Apart from the legs of `detour::follow`, whose keys are faces.
+/// Apart from the legs of `detour::follow`, whose keys are even.
 fn flood_leg(node: &NodeView) -> u16 {
-    detour::own_leg(node, u64::MAX)
+    detour::own_leg(node, 1)
 }

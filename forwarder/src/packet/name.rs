@@ -1,6 +1,7 @@
 //! NDN names: cheap to clone, and hashed once.
 
 use std::hash::{Hash, Hasher};
+use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::de::Error;
@@ -112,7 +113,16 @@ impl Name {
 
     /// The number in `/emu/<origin>/…`.
     pub fn origin(&self) -> Option<usize> {
-        let number = self.components().nth(1).filter(|_| self.is_lab_content())?;
+        self.lab_number(1)
+    }
+
+    /// The number in `/emu/…/<object>/…`.
+    pub fn object(&self) -> Option<u64> {
+        self.lab_number(2)
+    }
+
+    fn lab_number<T: FromStr>(&self, component: usize) -> Option<T> {
+        let number = self.components().nth(component).filter(|_| self.is_lab_content())?;
         str::from_utf8(number.value).ok()?.parse().ok()
     }
 

@@ -191,9 +191,25 @@ impl Run {
                 let what = (&interest.name, interest.nonce, packet.header.leg);
                 let count = counts.entry((node, face, what)).or_default();
                 *count += u32::from(is_remembered);
-                assert!(*count <= most, "{node:?} repeats {packet:?} in {}", self.case);
+                assert!(*count <= most, "{}\nin {}", self.story_of(interest.nonce), self.case);
             }
         }
+    }
+
+    /// Each Interest and Nack of one attempt, a line for each.
+    fn story_of(&self, nonce: Option<u32>) -> String {
+        let lines = self.sent.iter().filter_map(|(from, packet)| {
+            let (kind, interest) = match &packet.body {
+                Body::Interest(interest) => ("Interest", interest),
+                Body::Nack(_, interest) => ("Nack", interest),
+                _ => return None,
+            };
+            let (time, sender) = (packet.trace?.ideal.since(self.start), self.plan.name_of(*from));
+            let face = if let End::Node(_, face) = from { face.0 } else { 0 };
+            (interest.nonce == nonce)
+                .then(|| format!("{time:?} {sender}:{face} {kind} {:?}\n", packet.header))
+        });
+        lines.collect()
     }
 
     fn assert_all_satisfied(&self) {

@@ -15,7 +15,10 @@ fn total(results: &Results, file: &str, column: &str) -> f64 {
 fn the_metrics_follow_from_the_rows_where_no_requests_overlap() {
     let sandbox = Sandbox::new(GRID);
     for policy in sandbox.every_policy(&["forwarding"]) {
-        let results = sandbox.sim(&[&policy, "workload={rate: 0.01, requests: 4000}"]);
+        // At this rate, the counters of the placement that rfw brings never fill.
+        let placement =
+            format!("cache.placement={}", if policy.ends_with("rfw") { "lce" } else { "null" });
+        let results = sandbox.sim(&[&policy, &placement, "workload={rate: 0.01, requests: 4000}"]);
         let requests = results.requests();
         let [intra, both, inter, failed] = SHARES.map(|name| results.metric(name) * 4000.0);
         let [hits, published] = ["hits", "published"].map(|it| total(&results, "nodes.csv", it));
@@ -35,7 +38,8 @@ fn the_metrics_follow_from_the_rows_where_no_requests_overlap() {
         let multicasts = ["multi", "static", "dynamic", "inrr-data", "inform", "stateful"];
         let multicasts = multicasts.iter().any(|it| policy.contains(it));
         assert_eq!(both > 0.0, multicasts, "{policy}");
-        assert_eq!(results.metric("discovery_off_path") > 0.0, !policy.contains("shortest-path"));
+        let finds_more = results.metric("discovery_off_path") > 0.0;
+        assert_eq!(finds_more, !policy.contains("shortest-path"), "{policy}");
         assert!(failed > 0.0 || !policy.contains("dynamic"));
     }
 }
