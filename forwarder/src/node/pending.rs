@@ -63,6 +63,7 @@ impl Node {
         let refusal = Refusal { face: answer.face, leg: answer.header.leg, reason };
         self.forwarding.on_nack(&self.state.view_for(asker), &mut request, refusal);
         let trace = asker.trace.map(|it| it.not_before(answer.trace));
+        drop_repeats(entry, &mut request);
         self.carry_out(request, &Cause { leg, trace, reason, may_wait: true }, out);
     }
 
@@ -84,6 +85,7 @@ impl Node {
         let mut request = take_up(entry, &timer.name, self.state.now);
         let asker = entry.lead();
         self.forwarding.on_timer(&self.state.view_for(asker), &mut request);
+        drop_repeats(entry, &mut request);
         let cause = Cause {
             leg: entry.leg,
             trace: timer.trace,
@@ -155,4 +157,12 @@ fn take_up<'a>(entry: &mut Entry, name: &'a Name, now: Time) -> Request<'a> {
         has_timer: entry.timer.is_some(),
         ..Request::new(name, from, entry.onward.clone(), lifetime)
     }
+}
+
+/// The Nacks of an earlier attempt's probes may each make a policy ask the origin.
+fn drop_repeats(entry: &Entry, request: &mut Request) {
+    request.sends.retain(|(face, header)| {
+        let earlier = entry.asked(*face, header.leg).map(|index| entry.upstreams[index].nonce);
+        earlier != Some(entry.interest.nonce)
+    });
 }

@@ -116,13 +116,15 @@ impl Network {
         let mut simulator = Simulator::cold(&plan).unwrap();
         simulator.play(Phase::Warmup, &mut Watch::default()).unwrap();
         let start = simulator.nodes[0].now();
-        simulator.play(Phase::Measure, &mut watch).unwrap();
+        let report = simulator.play(Phase::Measure, &mut watch).unwrap();
+        let drops = report.configured_drops.iter().flatten().sum();
         let nodes = simulator.nodes;
         Run {
             lab,
             plan,
             nodes,
             start,
+            drops,
             records: watch.records,
             sent: watch.sent,
             case: self.settings.join("' --set '"),
@@ -161,6 +163,7 @@ struct Run {
     plan: Plan,
     nodes: Vec<Node>,
     start: Time,
+    drops: u64,
     records: Vec<Record>,
     sent: Vec<(End, Packet)>,
     /// The settings that repeat it.
@@ -263,7 +266,7 @@ fn with_loss_and_failures_each_request_ends_once_nothing_loops_and_pits_drain() 
         let mut run = Network::random(seed, &scheme).failing().with(&[reconverge]).run();
         run.assert_each_request_ends_once();
         run.assert_nothing_loops();
-        assert!(run.records.iter().any(|it| it.attempts > 1), "nothing failed in {}", run.case);
+        assert!(run.drops > 0, "nothing failed in {}", run.case);
         for node in &mut run.nodes {
             node.on_time(node.now() + run.plan.timeout, &mut Sends::new());
         }
