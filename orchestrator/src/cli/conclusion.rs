@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::guards::Guards;
 use super::{Exit, RunOptions};
 use crate::results::{ResultFolder, Summary, Verdict};
 use crate::{console, report};
@@ -13,6 +14,7 @@ pub fn conclude(
     summary: &Summary,
     folder: &ResultFolder,
     options: &RunOptions,
+    guards: &Guards,
     mishap: Option<Exit>,
 ) -> Result<Exit> {
     let page = report::draw(&folder.root.path)?;
@@ -32,16 +34,7 @@ pub fn conclude(
         warn_of_timing(summary);
     }
     console::print(text)?;
-
-    let is_suspect = summary.stand_in || summary.timing.verdict == Verdict::Untrusted;
-    Ok(mishap.unwrap_or_else(|| {
-        if !(options.strict && is_suspect) {
-            return Exit::Done;
-        }
-        let fault = if summary.stand_in { "a stand-in map" } else { "untrusted timing" };
-        console::note(format!("error: --strict does not accept {fault}"));
-        Exit::NotStrict
-    }))
+    Ok(mishap.unwrap_or(guards.judge(summary)?))
 }
 
 fn warn_of_timing(Summary { timing, .. }: &Summary) {

@@ -2,6 +2,7 @@
 
 mod check;
 mod conclusion;
+mod guards;
 mod interrupt;
 mod maps;
 mod policies;
@@ -60,6 +61,8 @@ pub enum Exit {
     Done,
     Failed,
     BadInput,
+    /// An `expect` line failed.
+    Unexpected,
     /// `--strict` met an untrusted verdict or a stand-in map.
     NotStrict,
     Signal(u8),
@@ -71,6 +74,7 @@ impl From<Exit> for ExitCode {
             Exit::Done => 0,
             Exit::Failed => 1,
             Exit::BadInput => 2,
+            Exit::Unexpected => 3,
             Exit::NotStrict => 4,
             Exit::Signal(number) => 128 + number,
         })
@@ -116,9 +120,8 @@ struct RunOptions {
     /// Print the summary as JSON on standard output, and nothing else
     #[arg(long)]
     json: bool,
-    /// Exit with 4 if the timing is untrusted or the map is a stand-in
-    #[arg(long)]
-    strict: bool,
+    #[command(flatten)]
+    guards: guards::GuardOptions,
 }
 
 impl LabOptions {

@@ -11,16 +11,17 @@ use super::{Exit, RunOptions, conclusion};
 use crate::console;
 use crate::lab::Lab;
 use crate::plan::Plan;
-use crate::results::{Ending, Recorder, ResultFolder, Seconds, Summary, write_log};
+use crate::results::{Ending, Mode, Recorder, ResultFolder, Seconds, Summary, write_log};
 
 pub fn run(options: &RunOptions) -> Result<Exit> {
-    let (lab, plan, warnings) = options.lab.load()?;
+    let (lab, plan, mut warnings) = options.lab.load()?;
     let interrupt = Interrupt::catch()?;
     let folder = ResultFolder::claim(options.out.as_deref(), &lab.name)?;
+    let guards = options.guards.set_up(&lab, Mode::Simulated, &folder, &mut warnings)?;
     console::note(format!("{}: {}", lab.name, lab.describe_map()));
-    let summary =
-        simulate(&lab, &plan, &folder, &interrupt, warnings).inspect_err(|_| folder.discard())?;
-    conclusion::conclude(&summary, &folder, options, interrupt.exit())
+    let summary = simulate(&lab, &plan, &folder, &interrupt, guards.baseline.as_ref(), warnings)
+        .inspect_err(|_| folder.discard())?;
+    conclusion::conclude(&summary, &folder, options, &guards, interrupt.exit())
 }
 
 fn simulate(
@@ -28,6 +29,7 @@ fn simulate(
     plan: &Plan,
     folder: &ResultFolder,
     interrupt: &Interrupt,
+    baseline: Option<&Summary>,
     warnings: Vec<String>,
 ) -> Result<Summary> {
     let mut stopwatch = Instant::now();
@@ -51,5 +53,5 @@ fn simulate(
         seconds: Seconds { setup, warmup, measure: lap(), ..Seconds::default() },
         twin: None,
     };
-    recorder.finish(ending, warnings)
+    recorder.finish(ending, baseline, warnings)
 }

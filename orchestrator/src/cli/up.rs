@@ -14,7 +14,7 @@ use crate::console;
 use crate::emulator::{Backend, MAX_LINKS, Order};
 use crate::error::BadInput;
 use crate::plan::Plan;
-use crate::results::{Ending, Ledger, Recorder, ResultFolder, TWIN, Totals, read_logs};
+use crate::results::{Ending, Ledger, Mode, Recorder, ResultFolder, TWIN, Totals, read_logs};
 use crate::simulator::{Simulator, WarmState};
 use crate::workload::Stop;
 
@@ -38,7 +38,7 @@ enum BackendChoice {
 }
 
 pub fn run(options: &Options) -> Result<Exit> {
-    let (lab, plan, warnings) = options.run.lab.load()?;
+    let (lab, plan, mut warnings) = options.run.lab.load()?;
     if plan.links.len() > MAX_LINKS {
         let problem =
             format!("has {} links, and {MAX_LINKS} fit; use a smaller map", plan.links.len());
@@ -46,6 +46,7 @@ pub fn run(options: &Options) -> Result<Exit> {
     }
     let interrupt = Interrupt::catch()?;
     let folder = ResultFolder::claim(options.run.out.as_deref(), &lab.name)?;
+    let guards = options.run.guards.set_up(&lab, Mode::Emulated, &folder, &mut warnings)?;
     let backend = match options.link_backend {
         BackendChoice::Auto => None,
         BackendChoice::Netem => Some(Backend::Netem),
@@ -79,9 +80,9 @@ pub fn run(options: &Options) -> Result<Exit> {
     };
     seconds.twin = stopwatch.elapsed().as_secs_f64();
     let ending = Ending { backend, measurement, stopped_by, seconds, twin };
-    let summary = recorder.finish(ending, warnings)?;
+    let summary = recorder.finish(ending, guards.baseline.as_ref(), warnings)?;
     let mishap = interrupt.exit().or(failure.map(|_| Exit::Failed));
-    conclusion::conclude(&summary, &folder, &options.run, mishap)
+    conclusion::conclude(&summary, &folder, &options.run, &guards, mishap)
 }
 
 /// With no warm state, as after a live warm-up, it simulates that too. `None` if interrupted.

@@ -8,6 +8,7 @@ mod contents;
 mod describe;
 mod endpoints;
 mod events;
+pub mod expect;
 mod generator;
 mod layers;
 mod links;
@@ -80,6 +81,7 @@ pub struct Lab {
     pub workload: Workload,
     pub catalog: Catalog,
     pub events: Events,
+    pub expect: Vec<expect::Expectation>,
 }
 
 impl Lab {
@@ -96,7 +98,6 @@ impl Lab {
             return Err(format.value_error("is newer than this version reads; upgrade emu"));
         }
         let top = root.section(KEYS)?;
-        top.refuse_unbuilt("expect", "remove it, and check the metrics that --json prints")?;
         let seed = top.read("seed", |it| it.whole_number(0..=u64::MAX))?.unwrap_or(1);
         let link_defaults = links::read_defaults(&top)?;
         let Some(topology) = top.get("topology") else {
@@ -136,6 +137,7 @@ impl Lab {
             workload,
             catalog,
             events,
+            expect: expect::read(&top)?,
         };
         compatibility::check(&lab, &top)?;
         lab.contents = contents::read(&lab)?;

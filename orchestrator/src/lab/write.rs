@@ -7,7 +7,7 @@ use emu_forwarder::internal::{NO_FILE, PolicySpec};
 use serde_yaml::{Mapping, Value, to_value};
 
 use super::links::UNLIMITED;
-use super::{FORMAT, Lab, RouterSettings, contents};
+use super::{FORMAT, Lab, RouterSettings, contents, expect};
 use crate::results::{LAB, PLACEMENT, TRACE};
 use crate::topology::{Link, Shape};
 use crate::units::{show_duration, show_percent};
@@ -72,6 +72,7 @@ fn to_value_of(lab: &Lab, timeout: Duration) -> Result<Value> {
         ("nodes", Value::Mapping(overrides)),
     ]);
     entries.extend(lab.events.entries());
+    entries.extend((!lab.expect.is_empty()).then(|| ("expect", expect::to_value(&lab.expect))));
     entries.push(("topology", topology(lab)?));
     Ok(mapping(entries))
 }

@@ -66,6 +66,6 @@ fn row(cells: &[String], tag: &str) -> String {
     format!("<tr>{}</tr>\n", cells.collect::<String>())
 }
 
-fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -6,6 +6,7 @@ mod cdf;
 mod comparison;
 mod figure;
 mod html;
+mod junit;
 mod layout;
 mod over_time;
 mod page;
@@ -21,6 +22,7 @@ use crate::invoker::Invoker;
 use crate::results::{OwnedFolder, folder_for_report};
 pub use comparison::Comparison;
 use figure::{Figure, render};
+pub use junit::JunitFile;
 use run::Run;
 
 const PAGE: &str = "report.html";

@@ -10,6 +10,10 @@ pub fn html(run: &Run, figures: &[Figure]) -> String {
     let mut page = Page::titled(&summary.name);
     summary.doubts().iter().for_each(|doubt| page.alert(doubt));
     page.facts("Results", &summary.headlines());
+    if !summary.expect.is_empty() {
+        let lines = summary.expect.iter().map(|it| [it.outcome.name().into(), it.finding.clone()]);
+        page.facts("Expected", &lines.collect::<Vec<_>>());
+    }
     page.facts("Lab", &summary.description);
     page.figures(figures);
     match &summary.twin {

@@ -6,12 +6,11 @@ use std::path::Path;
 
 use super::figure::Subject;
 use super::timeline::Timeline;
-use crate::error::{BadInput, Checked};
+use crate::error::Checked;
 use crate::results::{
-    Distribution, FORMAT, Fate, LINKS, LinkRow, NODES, NodeRow, REQUESTS, RequestRow, Role,
-    SUMMARY, Summary, TWIN, Verdict, damaged, read_rows,
+    Distribution, Fate, LINKS, LinkRow, NODES, NodeRow, REQUESTS, RequestRow, Role, Summary, TWIN,
+    Verdict, damaged, read_rows,
 };
-use crate::text_file::TextFile;
 
 const MOST_WINDOWS: u64 = 80;
 const REQUESTS_PER_WINDOW: u64 = 150;
@@ -35,7 +34,7 @@ pub struct Run {
 
 impl Run {
     pub fn read(folder: &Path) -> Checked<Self> {
-        let summary = read_summary(folder)?;
+        let summary = Summary::read(folder)?;
         let each = if summary.events.is_empty() {
             REQUESTS_PER_WINDOW
         } else {
@@ -124,20 +123,4 @@ impl Subject for Run {
         ];
         alerts.into_iter().filter_map(|(applies, alert)| applies.then_some(alert)).collect()
     }
-}
-
-fn read_summary(folder: &Path) -> Checked<Summary> {
-    let path = folder.join(SUMMARY);
-    if !path.exists() {
-        let problem =
-            format!("has no {SUMMARY}; name a folder that `emu up` or `emu sim` has finished");
-        return Err(BadInput::at(folder.display(), problem));
-    }
-    let file = TextFile::read(&path)?;
-    let problem = |error: serde_json::Error| damaged(&path, error);
-    let any: serde_json::Value = serde_json::from_str(&file.text).map_err(problem)?;
-    if any["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
-        return Err(BadInput::at(&file.label, "is newer than this version reads; upgrade emu"));
-    }
-    serde_json::from_str(&file.text).map_err(problem)
 }

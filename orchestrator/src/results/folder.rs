@@ -79,6 +79,11 @@ pub fn folder_for_report(out: Option<&Path>, own_names: &[&str]) -> Checked<Owne
     make(out, "comparison", |root, _| refuse_files_but(own_names, &root).map(|()| root))
 }
 
+/// The folder that a file is to go in. It is made if it is missing.
+pub fn folder_of_file(file: &Path) -> Result<OwnedFolder> {
+    make_path(file.parent().unwrap_or(file), &mut Vec::new())
+}
+
 fn make<T>(
     out: Option<&Path>,
     stem: &str,

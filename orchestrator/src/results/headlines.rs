@@ -1,7 +1,7 @@
 //! A summary in a few lines, for a terminal or a page.
 
 use super::twin::Twin;
-use super::{Metrics, Summary};
+use super::{Metrics, Outcome, Summary};
 use crate::words::counted;
 
 pub fn shown(value: Option<f64>, digits: usize, unit: &str) -> String {
@@ -76,6 +76,7 @@ impl Summary {
             ("idealised", self.idealised.then(|| "routers know of every copy at no cost".into())),
             ("timing", Some(self.trust())),
             ("twin", self.twin.as_ref().map(Twin::headline)),
+            ("expect", self.expectations()),
         ];
         lines.into_iter().filter_map(|(label, value)| Some([label.to_owned(), value?])).collect()
     }
@@ -91,6 +92,14 @@ impl Summary {
         });
         let remarks: String = failures.chain(left_out).collect();
         format!("{satisfied} of {requests} requests, with {again}{remarks}")
+    }
+
+    fn expectations(&self) -> Option<String> {
+        let counts = [Outcome::Failed, Outcome::Passed, Outcome::Skipped].map(|outcome| {
+            let count = self.expect.iter().filter(|it| it.outcome == outcome).count();
+            (count > 0).then(|| format!("{count} {}", outcome.name()))
+        });
+        counts.into_iter().flatten().reduce(|all, next| format!("{all}, {next}"))
     }
 
     fn discovery(&self) -> String {

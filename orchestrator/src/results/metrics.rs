@@ -49,6 +49,10 @@ pub struct Metrics {
 }
 
 impl Metrics {
+    pub fn get(&self, key: &str) -> Option<f64> {
+        self.named().into_iter().find(|(name, _)| name == key)?.1
+    }
+
     /// Under their keys, in the summary's order.
     pub fn named(&self) -> Vec<(String, Option<f64>)> {
         // Unlike JSON's, a YAML mapping keeps its order.

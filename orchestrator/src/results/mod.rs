@@ -1,5 +1,6 @@
 //! A result folder, built from the consumers' records and the forwarders' logs.
 
+mod checks;
 mod discovery;
 mod distribution;
 mod downloads;
@@ -20,9 +21,11 @@ mod traffic;
 mod twin;
 mod verdict;
 
+pub use checks::{Check, Outcome};
 pub use distribution::Distribution;
 pub use folder::{
-    LAB, LINKS, NODES, PLACEMENT, REQUESTS, ResultFolder, SUMMARY, TRACE, TWIN, folder_for_report,
+    LAB, LINKS, NODES, PLACEMENT, REQUESTS, ResultFolder, TRACE, TWIN, folder_for_report,
+    folder_of_file,
 };
 pub use headlines::shown;
 pub use ledger::{Ledger, Totals};
@@ -32,5 +35,5 @@ pub use owned_folder::OwnedFolder;
 pub use read::{damaged, read_rows};
 pub use recorder::{Ending, Recorder};
 pub use rows::{Fate, LinkRow, NodeRow, RequestRow, Role, Text};
-pub use summary::{FORMAT, Seconds, Summary};
+pub use summary::{Mode, Seconds, Summary};
 pub use verdict::Verdict;

@@ -7,7 +7,7 @@ use super::ledger::{Ledger, Totals};
 use super::summary::{FORMAT, Machine, Mode};
 use super::twin::Twin;
 use super::verdict::Timing;
-use super::{ResultFolder, Seconds, Summary, rows};
+use super::{Check, ResultFolder, Seconds, Summary, rows};
 use crate::emulator::Backend;
 use crate::lab::{self, Lab, ObjectSize};
 use crate::plan::Plan;
@@ -42,7 +42,12 @@ impl<'a> Recorder<'a> {
         Ok(Self { folder, lab, plan, ledger })
     }
 
-    pub fn finish(self, ending: Ending, warnings: Vec<String>) -> Result<Summary> {
+    pub fn finish(
+        self,
+        ending: Ending,
+        baseline: Option<&Summary>,
+        warnings: Vec<String>,
+    ) -> Result<Summary> {
         let Self { folder, lab, plan, ledger } = self;
         let totals = ledger.close(ending.measurement.as_ref())?;
         folder.root.write(NODES, rows::to_csv(&totals.nodes)?)?;
@@ -54,12 +59,14 @@ impl<'a> Recorder<'a> {
                 Timing::judge(&totals, report.as_ref(), twin.as_ref(), plan, backend)
             }
         };
+        let (is_complete, baseline) = (ending.stopped_by.is_none(), baseline.map(|it| &it.metrics));
         let summary = Summary {
+            expect: Check::all(&lab.expect, &totals.metrics, is_complete, baseline),
             format: FORMAT,
             name: lab.name.clone(),
             mode: if ending.backend.is_some() { Mode::Emulated } else { Mode::Simulated },
             link_backend: ending.backend,
-            complete: ending.stopped_by.is_none(),
+            complete: is_complete,
             stopped_by: ending.stopped_by,
             stand_in: lab.provenance.stand_in,
             idealised: plan.has_directory,

@@ -1,14 +1,20 @@
 //! `summary.json`. Field names are keys, and are promised to users.
 
 use std::fs;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::checks::Check;
+use super::damaged;
+use super::folder::SUMMARY;
 use super::metrics::Metrics;
 use super::twin::Twin;
 use super::verdict::Timing;
 use crate::emulator::Backend;
+use crate::error::{BadInput, Checked};
 use crate::plan::Mark;
+use crate::text_file::TextFile;
 
 pub const FORMAT: u32 = 1;
 
@@ -38,6 +44,8 @@ pub struct Summary {
     pub twin: Option<Twin>,
     #[serde(default)]
     pub events: Vec<Mark>,
+    #[serde(default)]
+    pub expect: Vec<Check>,
     pub seconds: Seconds,
     pub seed: u64,
     pub map: String,
@@ -48,6 +56,24 @@ pub struct Summary {
     pub version: String,
     #[serde(flatten)]
     pub machine: Machine,
+}
+
+impl Summary {
+    pub fn read(folder: &Path) -> Checked<Self> {
+        let path = folder.join(SUMMARY);
+        if !path.exists() {
+            let problem =
+                format!("has no {SUMMARY}; name a folder that `emu up` or `emu sim` has finished");
+            return Err(BadInput::at(folder.display(), problem));
+        }
+        let file = TextFile::read(&path)?;
+        let problem = |error: serde_json::Error| damaged(&path, error);
+        let any: serde_json::Value = serde_json::from_str(&file.text).map_err(problem)?;
+        if any["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
+            return Err(BadInput::at(&file.label, "is newer than this version reads; upgrade emu"));
+        }
+        serde_json::from_str(&file.text).map_err(problem)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -115,11 +115,6 @@ fn a_mistake_in_a_setting_names_the_setting() {
 }
 
 #[test]
-fn a_key_that_this_version_cannot_honour_is_never_ignored() {
-    assert_refused(LINE, &["expect.hit_ratio=0..1"], &["is not supported by this version; "]);
-}
-
-#[test]
 fn a_name_cut_at_its_comma_gets_its_quotes() {
     let lab =
         "topology: {links: [{a: 'Rome,+Italy454', b: Paris251}]}\norigins: {at: [Rome,+Italy454]}";

@@ -8,6 +8,7 @@ mod clean_ends;
 mod comparison;
 mod discovery;
 mod events;
+mod expect;
 mod forwarding;
 mod generators;
 mod harness;

@@ -198,11 +198,4 @@ impl<'a> Section<'a> {
             (only, _) => Ok(only),
         }
     }
-
-    /// Refuses a key of the lab format that this version cannot honour.
-    pub fn refuse_unbuilt(&self, key: &str, fix: &str) -> Checked<()> {
-        self.get(key).map_or(Ok(()), |field| {
-            Err(field.error(format!("is not supported by this version; {fix}")))
-        })
-    }
 }

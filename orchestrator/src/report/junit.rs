@@ -1,0 +1,100 @@
+//! A run's checks as JUnit XML, which CI services display.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::html::escaped;
+use crate::error::{BadInput, Checked};
+use crate::results::{Outcome, OwnedFolder, Summary, folder_of_file};
+
+const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>";
+const COMPLETE: &str = "the run is complete";
+
+pub struct JunitFile {
+    folder: OwnedFolder,
+    file: String,
+    suite: String,
+}
+
+struct Case<'a> {
+    name: &'a str,
+    outcome: Outcome,
+    finding: &'a str,
+}
+
+impl JunitFile {
+    /// It reports a failure until the run is done, so that a killed run leaves no earlier success.
+    pub fn start(path: &Path, suite: &str) -> Checked<Self> {
+        let started = || -> Result<Self> {
+            let file = path.file_name().and_then(|it| it.to_str()).context("is no file's name")?;
+            ensure!(is_replaceable(path), "is there already, and is no JUnit report");
+            let junit =
+                Self { folder: folder_of_file(path)?, file: file.into(), suite: suite.into() };
+            let finding = "the run did not finish";
+            junit.write(&[Case { name: COMPLETE, outcome: Outcome::Failed, finding }], 0.0)?;
+            Ok(junit)
+        };
+        started().map_err(|error| {
+            BadInput::at(path.display(), format!("{error:#}; name another file with --junit"))
+        })
+    }
+
+    /// `strictness` is there under `--strict`, with what it did not accept.
+    pub fn finish(&self, summary: &Summary, strictness: Option<Option<&str>>) -> Result<()> {
+        let mut cases = vec![Case::unless(COMPLETE, summary.stopped_by.as_deref())];
+        cases.extend(strictness.map(|fault| Case::unless("--strict is met", fault)));
+        cases.extend(summary.expect.iter().map(|it| Case {
+            name: &it.metric,
+            outcome: it.outcome,
+            finding: &it.finding,
+        }));
+        self.write(&cases, summary.seconds.measure)
+    }
+
+    fn write(&self, cases: &[Case], seconds: f64) -> Result<()> {
+        let [failures, skipped] = [Outcome::Failed, Outcome::Skipped]
+            .map(|outcome| cases.iter().filter(|it| it.outcome == outcome).count());
+        let (suite, tests) = (escaped(&self.suite), cases.len());
+        let cases: String = cases.iter().map(|case| case.to_xml(&suite)).collect();
+        let xml = format!(
+            "{DECLARATION}\n<testsuites>\n<testsuite name=\"{suite}\" tests=\"{tests}\" \
+             failures=\"{failures}\" errors=\"0\" skipped=\"{skipped}\" time=\"{seconds:.3}\">\n\
+             {cases}</testsuite>\n</testsuites>\n"
+        );
+        // XML has no way to write these.
+        let is_illegal =
+            |it: char| (it.is_control() && it != '\n') || matches!(it, '\u{fffe}' | '\u{ffff}');
+        self.folder.write(&self.file, xml.replace(is_illegal, " "))
+    }
+}
+
+impl<'a> Case<'a> {
+    fn unless(name: &'a str, fault: Option<&'a str>) -> Self {
+        let outcome = fault.map_or(Outcome::Passed, |_| Outcome::Failed);
+        Self { name, outcome, finding: fault.unwrap_or_default() }
+    }
+
+    fn to_xml(&self, suite: &str) -> String {
+        let (name, finding) = (escaped(self.name), escaped(self.finding));
+        let content = match self.outcome {
+            Outcome::Passed => format!("<system-out>{finding}</system-out>"),
+            Outcome::Failed => format!("<failure message=\"{finding}\">{finding}</failure>"),
+            Outcome::Skipped => format!("<skipped message=\"{finding}\"/>"),
+        };
+        format!("<testcase classname=\"{suite}\" name=\"{name}\">{content}</testcase>\n")
+    }
+}
+
+/// Whether nothing is lost by writing there. A link or a device would itself be replaced.
+fn is_replaceable(path: &Path) -> bool {
+    let Ok(found) = path.symlink_metadata() else {
+        return true;
+    };
+    let mut head = Vec::new();
+    found.is_file()
+        && File::open(path).and_then(|file| file.take(256).read_to_end(&mut head)).is_ok()
+        && (head.is_empty() || String::from_utf8_lossy(&head).contains("<testsuite"))
+}
