@@ -99,7 +99,7 @@ impl Forwarding for Hashed {
 
     fn on_nack(&mut self, _: &NodeView, request: &mut Request, refusal: Refusal) {
         if refusal.reason == NackReason::DIVERTED && request.header.leg == 0 {
-            request.wake_after(request.lifetime);
+            request.wake_after(request.lifetime.saturating_sub(request.age));
         }
     }
 

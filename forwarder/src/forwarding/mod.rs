@@ -7,6 +7,7 @@ mod leads;
 mod news;
 mod request;
 mod search;
+mod silence;
 mod stopwatch;
 
 use smallvec::SmallVec;
@@ -80,6 +81,9 @@ pub trait Forwarding: Snapshot {
 
     /// The store has gained or lost a copy.
     fn on_stored(&mut self, _: &NodeView, _: &Name, _is_held: bool) {}
+
+    /// The router has restarted, so this policy is new, though the others' are not.
+    fn on_restart(&mut self) {}
 
     fn on_message(&mut self, _: &NodeView, _from: FaceId, _: &Message, _: &mut Outbox) {}
 

@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::news::{self, Pace};
+use super::silence::Silence;
 use super::{Forwarding, Needs, Outbox, Refusal, Request, detour, flood};
 use crate::draw::Draw;
 use crate::ids::{FaceId, NodeId};
-use crate::packet::{Message, Name};
+use crate::packet::{Message, NackReason, Name};
 use crate::policy::{Domain, NAMES, NameTable, NodeView, Parameter, PolicyInfo, Registration};
 use crate::time::Time;
 
@@ -20,7 +21,9 @@ pub const POLICY: Registration<dyn Forwarding> = Registration {
                control messages. A face's potential for a chunk is the sum of 1 / hops ^ \
                `attenuation` over the holders that were heard of through it: all copies have the \
                same quality. An Interest takes the face of the highest potential, or with none \
-               the route to the origin. A Nack erases the holders behind that face.",
+               the route to the origin. A Nack erases the holders behind that face, and a \
+               silent face is passed over for a second. A router that restarts asks to be told \
+               everything again.",
         source: "Eum, Nakauchi, Murata, Shoji and Nishinaga, \"CATT: potential based routing with \
                  content caching for ICN\", 2012, as stated in Ioannou and Weber's survey",
         state: Some("The holders of up to `names` names, and the last 4,096 advertisements."),
@@ -41,6 +44,9 @@ pub const POLICY: Registration<dyn Forwarding> = Registration {
             attenuation: spec.number("attenuation")?,
             pace: Pace::new(spec)?,
             changes: BTreeMap::new(),
+            has_restarted: false,
+            owes_everything: false,
+            silence: Silence::default(),
             heard: NameTable::of_size(MOST_ADVERTISEMENTS),
             holders: NameTable::new(spec)?,
         }))
@@ -60,6 +66,7 @@ struct Advertisement {
     hops: u8,
     /// A name's hash, and whether it is held now.
     changes: Vec<(u64, bool)>,
+    has_restarted: bool,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -76,6 +83,10 @@ struct Potentials {
     pace: Pace,
     /// Those not advertised yet.
     changes: BTreeMap<u64, bool>,
+    has_restarted: bool,
+    /// To a router that has restarted.
+    owes_everything: bool,
+    silence: Silence,
     /// The fewest hops by which each advertisement has come.
     heard: NameTable<u8>,
     holders: NameTable<SmallVec<[Holder; 1]>>,
@@ -88,7 +99,7 @@ impl Potentials {
             let behind = holders.iter().filter(|it| it.face == face);
             behind.map(|it| f64::from(it.hops).powf(-self.attenuation)).sum()
         };
-        let faces = node.neighbours().filter(|&it| it != request.from && !request.has_asked(it));
+        let faces = self.silence.untried(node, request);
         let delay = |face: FaceId| node.facts.link_round_trips.get(face.index());
         let pulls = faces.map(|face| (face, potential(face))).filter(|it| it.1 > 0.0);
         pulls.max_by(|a, b| a.1.total_cmp(&b.1).then(delay(b.0).cmp(&delay(a.0)))).map(|it| it.0)
@@ -115,14 +126,16 @@ impl Forwarding for Potentials {
     }
 
     fn on_nack(&mut self, node: &NodeView, request: &mut Request, refusal: Refusal) {
-        self.erase(request.name.stable_hash(), |it| it.face == refusal.face);
+        if refusal.reason != NackReason::DUPLICATE {
+            self.erase(request.name.stable_hash(), |it| it.face == refusal.face);
+        }
         if detour::has_failed(request, refusal) {
             self.on_interest(node, request);
         }
     }
 
     fn on_timer(&mut self, node: &NodeView, request: &mut Request) {
-        self.erase(request.name.stable_hash(), |it| request.has_asked(it.face));
+        self.silence.on_timer(node, request);
         detour::resume(node, request);
     }
 
@@ -142,6 +155,7 @@ impl Forwarding for Potentials {
             return;
         }
         self.heard.insert(news.id, news.hops);
+        self.owes_everything |= news.has_restarted;
         let holder = Holder { router: news.holder, face: from, hops: news.hops };
         for &(name, is_held) in &news.changes {
             self.erase(name, |it| it.router == holder.router);
@@ -155,16 +169,30 @@ impl Forwarding for Potentials {
         }
     }
 
+    fn on_restart(&mut self) {
+        self.has_restarted = true;
+    }
+
     fn next_tick(&self) -> Option<Time> {
-        self.pace.next_tick(!self.changes.is_empty())
+        self.pace.next_tick(!self.changes.is_empty() || self.has_restarted || self.owes_everything)
     }
 
     fn on_tick(&mut self, node: &NodeView, out: &mut Outbox) {
         self.pace.on_tick(node.now);
+        if std::mem::take(&mut self.owes_everything) {
+            self.changes.extend(node.store.names().map(|name| (name.stable_hash(), true)));
+        }
         let changes = Vec::from_iter(std::mem::take(&mut self.changes));
-        for part in changes.chunks(MOST_CHANGES) {
-            let id = Draw::seeded(node.id.0.into()).with(node.now.0).with(part[0].0).bits();
-            let news = Advertisement { id, holder: node.id, hops: 1, changes: part.into() };
+        let plea = std::mem::take(&mut self.has_restarted).then_some(&[][..]);
+        for part in plea.into_iter().chain(changes.chunks(MOST_CHANGES)) {
+            let first = part.first().map_or(0, |change| change.0);
+            let news = Advertisement {
+                id: Draw::seeded(node.id.0.into()).with(node.now.0).with(first).bits(),
+                holder: node.id,
+                hops: 1,
+                changes: part.into(),
+                has_restarted: part.is_empty(),
+            };
             out.tell(node.neighbours(), &Message::new(TOPIC, &news));
         }
     }

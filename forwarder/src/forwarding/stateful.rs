@@ -40,7 +40,7 @@ pub const POLICY: Registration<dyn Forwarding> = Registration {
             Parameter {
                 name: "margin_ms",
                 meaning: "a face is silent after this plus twice its round trip, measured or by \
-                          the route, whichever is longer",
+                          the route, whichever is longer; or sooner, if the route is yet to be tried",
                 domain: Domain::Number { default: 50.0, least: 0.001, most: 1e6 },
             },
         ],
@@ -108,13 +108,17 @@ impl Stateful {
         let way =
             untried(node, request).min_by_key(rank).filter(|_| request.age < request.lifetime)?;
         let measured = green.get(&way.face).copied().unwrap_or_default();
-        let mut patience = 2 * measured.max(way.round_trip) + margin;
+        let round_trip = measured.max(way.round_trip);
+        let mut patience = 2 * round_trip + margin;
         detour::note_delay(request);
         if detour::is_aside(request) || route == Some(way.face) {
             request.forward(way.face);
         } else {
             detour::branch(request, way.face, detour::own_leg(node, 0));
-            patience = if time_left.is_zero() { patience } else { patience.min(time_left) };
+            // The route must get its turn in time, but not at the cost of a face that works.
+            let least = if measured.is_zero() { margin } else { round_trip + margin };
+            patience =
+                if time_left.is_zero() { patience } else { patience.min(time_left.max(least)) };
         }
         if request.header.get(PROBE).is_none() {
             request.wake_after(patience);

@@ -84,6 +84,9 @@ impl Node {
             NodeChange::Stop | NodeChange::Restart => {
                 self.is_stopped = change == NodeChange::Stop;
                 self.forget_everything();
+                if !self.is_stopped {
+                    self.forwarding.on_restart();
+                }
             }
             NodeChange::Link { face, is_up, incoming_rate } => {
                 state.down_faces.retain(|it| *it != face);

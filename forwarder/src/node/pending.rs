@@ -82,6 +82,10 @@ impl Node {
             return;
         };
         self.timers.cancel(entry.timer.take());
+        // As when an Interest expires upstream: those who joined it time out, and get no Nack.
+        if entry.lead().expiry <= self.state.now {
+            return;
+        }
         let mut request = take_up(entry, &timer.name, self.state.now);
         let asker = entry.lead();
         self.forwarding.on_timer(&self.state.view_for(asker), &mut request);

@@ -85,6 +85,10 @@ impl CountingFilter {
         part.has_changed = true;
     }
 
+    pub fn mark_all_changed(&mut self) {
+        self.parts.values_mut().for_each(|part| part.has_changed = true);
+    }
+
     pub fn take_changed_parts(&mut self) -> impl Iterator<Item = FilterPart> {
         let layout = self.layout;
         self.parts.iter_mut().filter_map(move |(&index, part)| {

@@ -8,7 +8,7 @@ mod pit;
 mod store;
 mod timers;
 
-pub use bloom::{CountingFilter, Filter};
+pub use bloom::{CountingFilter, Filter, FilterPart};
 pub use efib::{Efib, Trail};
 pub use fib::Fib;
 pub use nonces::NonceList;

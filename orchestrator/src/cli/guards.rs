@@ -86,7 +86,7 @@ fn doubts(
     ]
     .into_iter()
     .filter_map(|(applies, doubt)| applies.then_some(doubt))
-.map(str::to_owned)
+    .map(str::to_owned)
 }
 
 impl Guards {

@@ -23,7 +23,6 @@ use crate::error::Checked;
 use crate::lab::{Document, Lab};
 use crate::maps::MapFolders;
 use crate::plan::Plan;
-use crate::units::show_duration;
 use crate::{console, emulator};
 
 /// In-network caching (ICN/NDN) experiments on real packets.
@@ -131,16 +130,7 @@ impl LabOptions {
         let mut warnings = Vec::new();
         let planned = Lab::read(&document, &MapFolders::new(self.maps.clone())?, &mut warnings)
             .map(|lab| (Plan::new(&lab), lab));
-        if let Ok((plan, _)) = &planned
-            && plan.timeout <= plan.longest_round_trip
-        {
-            warnings.push(format!(
-                "workload.timeout is {}, but a round trip takes up to {}; raise it, or some \
-                 requests will time out by design",
-                show_duration(plan.timeout),
-                show_duration(plan.longest_round_trip)
-            ));
-        }
+        warnings.extend(planned.iter().filter_map(|(plan, lab)| plan.short_timeout(lab)));
         warnings.iter().for_each(console::warn);
         planned.map(|(plan, lab)| (lab, plan, warnings))
     }

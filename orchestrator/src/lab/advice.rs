@@ -1,8 +1,12 @@
 //! Warnings about a valid lab that may not do what its author meant.
 
+use std::collections::HashSet;
+
+use emu_forwarder::internal::PolicyKind;
+
 use super::router_set::BUILT_IN_SETS;
 use super::yaml::{Field, Section};
-use super::{Lab, ObjectSize, cache_size};
+use super::{Change, Lab, ObjectSize, RouterSettings, cache_size};
 use crate::plan::chunk_frames;
 use crate::units::show_duration;
 
@@ -23,7 +27,9 @@ pub fn warnings(lab: &Lab, top: &Section) -> Vec<String> {
         single_chunks,
         no_trails,
         late_crowd,
+        hidden_copies,
         late_event,
+        idle_mending,
         idle_reconvergence,
         few_turns,
         short_queue,
@@ -150,7 +156,8 @@ fn late_event(lab: &Lab, top: &Section) -> Option<String> {
     let seconds = lab.workload.expected_requests() as f64 / lab.workload.rate;
     let late = lab.events.list.iter().find(|event| event.at.as_secs_f64() >= seconds)?;
     let problem = format!(
-        "has one at {}, after the measurement, which lasts about {seconds:.1} s",
+        "has one at {}, after the measurement, which lasts about {seconds:.1} s; it still counts \
+         toward the default time-out",
         show_duration(late.at)
     );
     Some(top.get("events")?.error(problem).0)
@@ -159,4 +166,38 @@ fn late_event(lab: &Lab, top: &Section) -> Option<String> {
 fn idle_reconvergence(lab: &Lab, top: &Section) -> Option<String> {
     lab.events.reconverge.filter(|_| lab.events.list.is_empty())?;
     Some(top.get("reconverge")?.error("does nothing, since the lab has no events").0)
+}
+
+fn hidden_copies(lab: &Lab, _: &Section) -> Option<String> {
+    let plain = PolicyKind::Forwarding.default_policy();
+    let is_private = |it: &&RouterSettings| {
+        it.placement.name == "edge" && it.placement.choice("lookup").is_ok_and(|it| it == "edge")
+    };
+    let router = lab.routers.iter().filter(is_private).find(|it| it.forwarding != plain)?;
+    Some(format!(
+        "{} can fetch no copy from another router under placement edge; set its lookup to path",
+        router.forwarding.name
+    ))
+}
+
+fn idle_mending(lab: &Lab, top: &Section) -> Option<String> {
+    let mut down = HashSet::new();
+    let idle = lab.events.list.iter().find(|event| {
+        let Change::Link(link) = &event.change else {
+            return false;
+        };
+        let [a, b] = &link.ends;
+        let ends = (a.min(b), a.max(b));
+        match link.is_up {
+            Some(true) => !down.remove(&ends),
+            Some(false) => !down.insert(ends),
+            None => false,
+        }
+    })?;
+    let problem = format!(
+        "has {} at {}, when it is so already; check the times, or use loss: 0% to end a loss",
+        idle.describe(),
+        show_duration(idle.at)
+    );
+    Some(top.get("events")?.error(problem).0)
 }

@@ -10,6 +10,8 @@ use crate::error::{BadInput, Checked};
 const MAX_ROUTERS_WITH_ALL_ROUTES: usize = 5000;
 /// Each takes a search of the whole map. This many steps take about half a minute.
 const MAX_SECOND_PATH_WORK: usize = 200_000_000;
+/// All are worked out before the run, and logged.
+const MAX_LATER_ROUTES: usize = 20_000_000;
 
 pub fn check(lab: &Lab, top: &Section) -> Checked<()> {
     let mut routers: Vec<_> = lab.map.routers.iter().zip(&lab.routers).collect();
@@ -26,7 +28,30 @@ pub fn check(lab: &Lab, top: &Section) -> Checked<()> {
             None => BadInput(problem),
         });
     }
-    Ok(())
+    check_later_routes(lab, top)
+}
+
+fn check_later_routes(lab: &Lab, top: &Section) -> Checked<()> {
+    let Some(field) = top.get("reconverge").filter(|_| lab.events.reconverge.is_some()) else {
+        return Ok(());
+    };
+    let (routers, origins) = (lab.routers.len(), lab.origins.at.len());
+    let to_origins =
+        origins * if lab.needs(|it| it.other_routes) { 2 * lab.map.links.len() } else { routers };
+    let others = routers * if lab.needs(|it| it.router_routes) { routers } else { 0 };
+    let second = if lab.needs(|it| it.second_paths) {
+        lab.consumers.at.len() * origins * lab.map.links.len() / 10
+    } else {
+        0
+    };
+    let most = MAX_LATER_ROUTES / (to_origins + others + second).max(1);
+    match lab.events.list.chunk_by(|a, b| a.at == b.at).count() {
+        times if times <= most => Ok(()),
+        times => Err(field.error(format!(
+            "needs new routes at {times} times, and this lab has room for {most}; use fewer times, a \
+             smaller map, or never"
+        ))),
+    }
 }
 
 fn problem_of(router: &RouterSettings, lab: &Lab) -> Option<String> {

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::lab::{Lab, RouterSettings, Workload, consumer_name, origin_name};
 use crate::topology::{LineChange, Shape};
+use crate::units::show_duration;
 use crate::workload::Catalog;
 use events::Condition;
 use routing::Surveyor;
@@ -118,6 +119,24 @@ impl Plan {
         let millis = lab.workload.timeout.unwrap_or(patience).as_nanos().div_ceil(1_000_000);
         plan.timeout = Duration::from_millis(millis as u64).min(Workload::MAX_TIMEOUT);
         plan
+    }
+
+    /// A warning, if the lab's own time-out will change its results.
+    pub fn short_timeout(&self, lab: &Lab) -> Option<String> {
+        let for_searches = self.longest_round_trip * TIMEOUT_ROUND_TRIPS;
+        let [timeout, longest, enough] =
+            [self.timeout, self.longest_round_trip, for_searches].map(show_duration);
+        if self.timeout <= self.longest_round_trip {
+            return Some(format!(
+                "workload.timeout is {timeout}, but a round trip takes up to {longest}; raise it, or \
+                 some requests will time out by design"
+            ));
+        }
+        (self.timeout < for_searches && lab.needs(|it| it.detours)).then(|| {
+            format!(
+                "workload.timeout is {timeout}, which may cut searches short; use at least {enough}"
+            )
+        })
     }
 
     pub fn name_of(&self, end: End) -> &str {

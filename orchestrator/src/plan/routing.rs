@@ -53,6 +53,7 @@ impl<'a> Surveyor<'a> {
         let mut survey = Survey { routes, nearest: Vec::new(), longest_round_trip: Duration::ZERO };
         let mut second_hops =
             lab.needs(|it| it.second_paths).then(|| vec![Vec::new(); plan.routers]);
+        let mut longest_second = Duration::ZERO;
         for (share, holders) in self.holders.iter().enumerate() {
             let mut nearest = vec![None; plan.routers];
             for &holder in holders {
@@ -64,12 +65,16 @@ impl<'a> Surveyor<'a> {
                 nearest[it.router.index()].map(|(step, holder)| (holder, step.hops))
             };
             survey.nearest.push(plan.consumers.iter().map(of_consumer).collect());
-            second_hops.iter_mut().for_each(|it| self.add_second_hops(it, &finder, share, &steps));
+            if let Some(by_router) = &mut second_hops {
+                longest_second =
+                    longest_second.max(self.add_second_hops(by_router, &finder, share, &steps));
+            }
         }
         for (routes, mut hops) in survey.routes.iter_mut().zip(second_hops.into_iter().flatten()) {
             hops.sort_by_key(|it: &SecondHop| (it.source.0, it.origin));
             routes.second_paths = hops.into();
         }
+        survey.longest_round_trip += longest_second;
         if lab.needs(|it| it.detours) {
             survey.longest_round_trip *= 2;
         }
@@ -126,20 +131,19 @@ impl<'a> Surveyor<'a> {
         for consumer in &self.plan.consumers {
             let access = consumer.access_link.map(|link| (link, 0));
             let path = access.into_iter().chain(self.path(consumer.router.index(), steps));
-            let both_ways = |(link, side): Exit| {
-                self.crossings[2 * link + side][0] + self.crossings[2 * link + 1 - side][1]
-            };
-            survey.longest_round_trip = survey.longest_round_trip.max(path.map(both_ways).sum());
+            survey.longest_round_trip = survey.longest_round_trip.max(self.round_trip(path));
         }
     }
 
+    /// Returns the most that a second path takes longer than its route.
     fn add_second_hops(
         &self,
         by_router: &mut [Vec<SecondHop>],
         finder: &RouteFinder,
         share: usize,
         steps: &[Option<Step>],
-    ) {
+    ) -> Duration {
+        let mut most_extra = Duration::ZERO;
         for source in self.plan.consumers.iter().map(|it| it.router) {
             let is_inner = |exit: &Exit| exit.0 < self.lab.map.links.len();
             let primary: Vec<Exit> = self.path(source.index(), steps).filter(is_inner).collect();
@@ -149,6 +153,9 @@ impl<'a> Surveyor<'a> {
             let shunning =
                 finder.toward_shunning(self.lab.map.links[link].ends[1 - side], &primary);
             let second: Vec<Exit> = self.path(source.index(), &shunning).collect();
+            let [first_time, second_time] =
+                [&primary, &second].map(|it| self.round_trip(it.iter().copied()));
+            most_extra = most_extra.max(second_time.saturating_sub(first_time));
             let are_alike = |(a, b): &(&Exit, &Exit)| a == b;
             let head = second.iter().zip(&primary).take_while(are_alike).count();
             let tail = second.iter().rev().zip(primary.iter().rev()).take_while(are_alike).count();
@@ -162,20 +169,46 @@ impl<'a> Surveyor<'a> {
                 }
             }
         }
+        most_extra
     }
 
     fn add_ways_to_routers(&self, survey: &mut Survey, finder: &RouteFinder) {
         let routers = self.plan.routers;
         let mut ways = vec![Vec::with_capacity(routers); routers];
-        for destination in 0..routers {
-            for (own, step) in ways.iter_mut().zip(finder.toward(destination)) {
+        let mut farthest = Duration::ZERO;
+        for steps in (0..routers).map(|destination| finder.toward(destination)) {
+            farthest = farthest.max(self.farthest(&steps));
+            for (own, step) in ways.iter_mut().zip(steps) {
                 own.push(step.and_then(|it| self.way(it)));
             }
         }
         // A detour leads to another router and, at worst, back again.
-        let farthest = ways.iter().flatten().flatten().map(|way| way.round_trip).max();
-        survey.longest_round_trip += 2 * farthest.unwrap_or_default();
+        survey.longest_round_trip += 2 * farthest;
         survey.routes.iter_mut().zip(ways).for_each(|(routes, own)| routes.to_routers = own.into());
+    }
+
+    /// At the slowest that each link ever is.
+    fn round_trip(&self, path: impl IntoIterator<Item = Exit>) -> Duration {
+        let both_ways = |(link, side): Exit| {
+            self.crossings[2 * link + side][0] + self.crossings[2 * link + 1 - side][1]
+        };
+        path.into_iter().map(both_ways).sum()
+    }
+
+    /// The longest round trip from any router to the end of `steps`.
+    fn farthest(&self, steps: &[Option<Step>]) -> Duration {
+        let exits = steps
+            .iter()
+            .enumerate()
+            .filter_map(|(router, it)| Some((it.as_ref()?.hops, router, it.as_ref()?.exit?)));
+        let mut nearest_first: Vec<_> = exits.collect();
+        nearest_first.sort_unstable();
+        let mut times = vec![Duration::ZERO; steps.len()];
+        for (_, router, (link, side)) in nearest_first {
+            times[router] =
+                times[self.lab.map.links[link].ends[1 - side]] + self.round_trip([(link, side)]);
+        }
+        times.into_iter().max().unwrap_or_default()
     }
 
     fn way(&self, Step { exit, hops, round_trip, .. }: Step) -> Option<Way> {

@@ -112,7 +112,10 @@ impl Subject for Run {
         let verdict =
             summary.link_backend.map(|_| format!(", timing {}", summary.timing.verdict.name()));
         let (name, requests) = (super::canvas::shortened(&summary.name, 40), summary.requests);
-        format!("{name}: {requests} requests, {}{}", summary.source(), verdict.unwrap_or_default())
+        let unanswered = requests.saturating_sub(summary.satisfied);
+        let lost = (unanswered > 0).then(|| format!(" ({unanswered} unanswered)"));
+        let [lost, verdict] = [lost, verdict].map(Option::unwrap_or_default);
+        format!("{name}: {requests} requests{lost}, {}{verdict}", summary.source())
     }
 
     fn alerts(&self) -> Vec<&'static str> {

@@ -8,9 +8,11 @@ use super::summary::{FORMAT, Machine, Mode};
 use super::twin::Twin;
 use super::verdict::Timing;
 use super::{Check, ResultFolder, Seconds, Summary, rows};
+use crate::console;
 use crate::emulator::Backend;
 use crate::lab::{self, Lab, ObjectSize};
 use crate::plan::Plan;
+use crate::units::millis;
 use crate::workload::PhaseReport;
 
 pub struct Recorder<'a> {
@@ -46,7 +48,7 @@ impl<'a> Recorder<'a> {
         self,
         ending: Ending,
         baseline: Option<&Summary>,
-        warnings: Vec<String>,
+        mut warnings: Vec<String>,
     ) -> Result<Summary> {
         let Self { folder, lab, plan, ledger } = self;
         let totals = ledger.close(ending.measurement.as_ref())?;
@@ -60,6 +62,18 @@ impl<'a> Recorder<'a> {
             }
         };
         let (is_complete, baseline) = (ending.stopped_by.is_none(), baseline.map(|it| &it.metrics));
+        let measured_ms = ending.measurement.as_ref().map_or(0.0, |it| millis(it.duration));
+        let (past, missed) =
+            plan.marks.split_at(plan.marks.partition_point(|it| it.at_ms <= measured_ms));
+        if let Some(first) = missed.first() {
+            let warning = format!(
+                "the last request ended before \"{}\" at {} s",
+                first.what,
+                first.at_ms / 1e3
+            );
+            console::warn(&warning);
+            warnings.push(warning);
+        }
         let summary = Summary {
             expect: Check::all(&lab.expect, &totals.metrics, is_complete, baseline),
             format: FORMAT,
@@ -78,7 +92,7 @@ impl<'a> Recorder<'a> {
             metrics: totals.metrics,
             timing,
             twin,
-            events: plan.marks.clone(),
+            events: past.into(),
             seconds: ending.seconds,
             seed: lab.seed,
             map: lab.provenance.source.clone(),

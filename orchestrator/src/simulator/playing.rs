@@ -95,7 +95,10 @@ impl<'a> Playing<'a> {
         }
         let end = self.now;
         self.nodes.iter_mut().for_each(Node::rest);
-        while self.frames_under_way > 0 || self.agenda.next_time() == Some(self.now) {
+        while self.frames_under_way > 0
+            || self.agenda.next_time() == Some(self.now)
+            || self.nodes.iter().any(Node::has_timers)
+        {
             self.handle_next()?;
         }
         for id in self.node_ids() {

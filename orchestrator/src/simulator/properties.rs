@@ -267,6 +267,13 @@ fn with_loss_and_failures_each_request_ends_once_nothing_loops_and_pits_drain() 
         run.assert_each_request_ends_once();
         run.assert_nothing_loops();
         assert!(run.drops > 0, "nothing failed in {}", run.case);
+        // With fixed routes, only these schemes ever run out of things to try.
+        if reconverge.ends_with("never")
+            && !["efib", "stateful"].iter().any(|it| scheme.contains(it))
+        {
+            let refused = run.records.iter().find(|it| matches!(it.outcome, Outcome::Nack));
+            assert!(refused.is_none(), "{refused:?} in {}", run.case);
+        }
         for node in &mut run.nodes {
             node.on_time(node.now() + run.plan.timeout, &mut Sends::new());
         }

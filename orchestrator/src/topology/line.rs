@@ -82,12 +82,16 @@ impl Line {
     pub fn enqueue(&mut self, now: Time, bytes: usize) -> Option<Time> {
         while self.departures.pop_front_if(|departure| *departure <= now).is_some() {}
         let Shape { rate, queue, .. } = self.shape_at(now);
-        if rate.is_some() && self.departures.len() > queue as usize {
+        // As in netem, frames that wait keep their times, and only with no rate are they overtaken.
+        let Some(rate) = rate else {
+            return Some(now);
+        };
+        if self.departures.len() > queue as usize {
             self.drops += 1;
             return None;
         }
         let start = self.departures.back().copied().unwrap_or(now);
-        let departure = start + rate.map_or(Duration::ZERO, |it| it.time_to_send(bytes));
+        let departure = start + rate.time_to_send(bytes);
         self.departures.push_back(departure);
         Some(departure)
     }

@@ -1,7 +1,7 @@
 //! Events that cannot be meant are refused, with the fix.
 
 use crate::bad_labs::assert_refused;
-use crate::harness::LINE;
+use crate::harness::{LINE, Sandbox};
 
 #[test]
 fn each_mistake_in_an_event_is_named() {
@@ -25,6 +25,7 @@ fn each_mistake_in_an_event_is_named() {
         ("at: 1s, router: r1", "add stop: true or restart: true"),
         ("at: 1s, router: r1, stop: false", "does nothing"),
         ("at: 1s, router: r1, stop: true, loss: 1%", "is for a link"),
+        ("at: 1s, link: [r1, consumer-r1], down: true", "have no events"),
         ("at: 1s, router: origin-r1, stop: true", "is not a router"),
     ] {
         assert_refused(
@@ -36,5 +37,29 @@ fn each_mistake_in_an_event_is_named() {
     let shrinking =
         "events=[{at: 2s, link: [r2, r1], delay: 1ms}, {at: 1s, link: [r1, r2], jitter: 4ms}]";
     assert_refused(LINE, &[shrinking], &["events[0] leaves a link that has a jitter of 4ms"]);
+    let large =
+        ["topology.generate={kind: ring, routers: 5000}", "forwarding=nrr", "reconverge=1s"];
+    let failing = format!("{LINE}events: [{{at: 1s, router: r1, stop: true}}]");
+    assert_refused(&failing, &large, &["has room for 0"]);
     assert_refused(LINE, &["reconverge=soon"], &["or never"]);
+}
+
+#[test]
+fn what_is_valid_but_hardly_meant_gets_a_warning() {
+    let sandbox = Sandbox::new(LINE);
+    let closed = "workload={loop: closed, think: 0s, rate: 1}";
+    for (settings, warning) in [
+        (&["events=[{at: 0.1s, link: [r2, r1], up: true}]"][..], "use loss: 0%"),
+        (
+            &["events=[{at: 50s, router: r1, stop: true}]", closed],
+            "ended before \"r1 stops\" at 50 s",
+        ),
+        (&["reconverge=1s"], "the lab has no events"),
+        (&["forwarding=rfw", "workload.timeout=200ms"], "use at least 420ms"),
+        (&["forwarding=conic", "cache.placement=edge"], "set its lookup to path"),
+    ] {
+        let warnings = sandbox.sim(settings).summary["warnings"].clone();
+        assert!(warnings[0].as_str().is_some_and(|it| it.contains(warning)), "{warnings}");
+    }
+    assert_eq!(sandbox.sim(&["forwarding=conic"]).summary["warnings"].to_string(), "[]");
 }

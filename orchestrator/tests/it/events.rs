@@ -41,6 +41,7 @@ fn on_real_packets_stateful_keeps_serving_and_shortest_path_times_out() {
     assert_eq!(fixed.summary["timing"]["unexplained_drops"], 0);
     assert!(!fixed.summary["timing"]["reasons"].to_string().contains("timed out"));
     assert_eq!(fixed.summary["twin"]["agrees"], true);
+    assert!(fixed.text("plots/hit-ratio.svg").contains(" unanswered)"));
     assert!(fixed.text("report.html").contains(" timed out<"));
 }
 
@@ -55,6 +56,14 @@ fn stateful_also_gets_around_failures_that_nobody_tells_it_of() {
         assert_rides_out_the_failure(&results);
         assert_eq!(results.metric("retransmissions"), 0.0);
     }
+}
+
+#[test]
+fn stateful_stays_with_a_slow_path_that_works() {
+    let slow = ["topology.links.2.delay=40ms", "topology.links.3.delay=40ms"];
+    let silent = "events=[{at: 2s, link: [west, north], loss: 100%}]";
+    let results = Sandbox::new(DIAMOND).sim(&[slow[0], slow[1], silent]);
+    assert_eq!(share(&sent_between(&results, 3000.0, 8000.0), takes(180.0)), 1.0);
 }
 
 #[test]
@@ -136,6 +145,7 @@ fn plots_over_time_mark_the_events_and_names_stay_text() {
            events: [{at: 2s, router: <b>&, stop: true}, {at: 1h, link: [west, east], loss: 1%}]\nreconverge: 3s";
     let results = Sandbox::new(&lab).sim(&[]);
     assert_eq!(results.summary["events"][1]["at_ms"], 5000.0);
+    assert!(results.summary["events"][2].is_null());
     assert!(results.summary["warnings"][0].as_str().unwrap().contains("after the measurement"));
     for plot in ["outcomes", "latency-over-time", "hit-ratio"] {
         let svg = results.text(&format!("plots/{plot}.svg"));
@@ -165,11 +175,12 @@ fn a_stored_lab_keeps_its_events() {
 }
 
 #[test]
-fn the_congestion_example_shows_what_its_schemes_are_for() {
+fn in_the_congestion_example_the_slow_link_overflows_unless_the_schemes_relieve_it() {
     let sandbox = Sandbox::new("extends: congestion.yaml");
     let (aware, plain) =
         (sandbox.sim(&[]), sandbox.sim(&["forwarding=shortest-path", "cache.placement=lce"]));
     assert!(plain.link("core", "east").number("drops") > 50.0);
+    assert_eq!(&aware.link("core", "east")["drops"], "0");
     assert!(aware.link("west", "east").number("data") > 50.0);
     assert!(aware.metric("latency_mean_ms") < plain.metric("latency_mean_ms") / 2.0);
 }

@@ -201,6 +201,37 @@ fn a_false_positive_costs_one_round_trip() {
     assert_near(misled as f64, 199.0 / 8.0, 14.0);
 }
 
+#[test]
+fn an_offer_from_beyond_the_origin_is_not_followed() {
+    let sandbox = case("home far, home top", "top", &["far"], &["home"; 4]);
+    for scheme in ["forwarding=inrr-probe", "forwarding=search-cng"] {
+        let results = sandbox.sim(&[scheme, "topology.links.0.delay=50ms"]);
+        assert_eq!(results.metric("hit_ratio"), 0.0, "{scheme}");
+    }
+}
+
+#[test]
+fn an_index_outlives_a_brief_outage_and_a_restart() {
+    let sandbox = case("home side, home a top", "top", &["side"], &["home"; 6]);
+    let events = "events=[{at: 0.9s, link: [home, side], loss: 100%}, {at: 1.1s, link: [home, side], loss: 0%},
+                          {at: 3.5s, router: home, restart: true}]";
+    for scheme in ["forwarding=scan", "forwarding=pbr"] {
+        let rows = sandbox.sim(&[scheme, events]).requests();
+        assert_eq!([1, 3, 5].map(|it| &rows[it]["served_by"]), ["top", "side", "side"], "{scheme}");
+    }
+}
+
+#[test]
+fn the_default_time_out_allows_for_second_paths_and_for_detours_that_slow_down() {
+    let sandbox = case("home side top, home top", "top", &[], &["home"; 20]);
+    let slow = "events=[{at: 0s, link: [home, side], delay: 900ms}]";
+    for scheme in ["forwarding={name: multipath, paths: either}", "forwarding=hash-routing"] {
+        let results = sandbox.sim(&[scheme, slow, "cache.size=0", "nodes.side.cache.size=1"]);
+        assert!(results.metric("latency_p99_ms") >= 1800.0, "{scheme}");
+        assert_eq!(results.metric("retransmissions"), 0.0, "{scheme}");
+    }
+}
+
 const FORK: &str = "a hub b, hub x y top";
 
 #[test]

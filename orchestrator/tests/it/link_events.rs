@@ -72,6 +72,13 @@ fn a_link_comes_back_from_full_loss_and_from_being_down(backend: &str) {
     }
 }
 
+#[test]
+fn a_link_with_no_rate_left_does_not_wait_for_its_backlog() {
+    let events = "events=[{at: 1s, link: [near, far], rate: 50kbit}, {at: 2s, link: [near, far], rate: unlimited}]";
+    let [.., after] = by_second(&run("none", &[events]).unwrap());
+    assert!(after.iter().all(|row| &row["latency_ms"] == "20.0"));
+}
+
 /// Frames of 1 KB come at about 900 kbit/s.
 fn a_rate_comes_and_goes(backend: &str) {
     let events = "events=[{at: 1s, link: [near, far], rate: 200kbit, queue: 1},

@@ -1,13 +1,11 @@
 //! A simulated warm-up, handed to the twin and to real forwarders.
 
-use crate::harness::{GRID, Results, Row, Sandbox, assert_near};
+use crate::harness::{GRID, Results, Sandbox, assert_near};
 
-/// The share of requests whose answers came from the same kind of node, and as far. Which of two
-/// equally near copies wins a race is chance.
-fn likeness(results: &Results, other: &Results) -> f64 {
+/// The share of requests that agree in these columns.
+fn likeness(results: &Results, other: &Results, columns: &[&str]) -> f64 {
     let (rows, others) = (results.requests(), other.requests());
-    let source = |row: &Row| ["outcome", "hops"].map(|it| row[it].to_owned());
-    let alike = rows.iter().zip(&others).filter(|(a, b)| source(a) == source(b));
+    let alike = rows.iter().zip(&others).filter(|(a, b)| columns.iter().all(|it| a[it] == b[it]));
     alike.count() as f64 / rows.len() as f64
 }
 
@@ -33,7 +31,14 @@ fn real_forwarders_go_on_from_the_simulated_state() {
         let settings = [lab[0], lab[1], &policy];
         let (emulated, simulated) = (sandbox.up(&settings), sandbox.sim(&settings));
         let cold = sandbox.sim(&[lab[0], lab[1], &policy, "workload.warmup=0"]);
-        let [warm, cold] = [&emulated, &cold].map(|it| likeness(it, &simulated));
+        // Which of two equally near copies wins a race is chance.
+        let races = ["flood", "inrr", "search", "multipath", "inform", "stateful"];
+        let columns = if races.iter().any(|it| policy.contains(it)) {
+            &["outcome", "hops"][..]
+        } else {
+            &["served_by"]
+        };
+        let [warm, cold] = [&emulated, &cold].map(|it| likeness(it, &simulated, columns));
         // A grid is full of equal paths, between which real round trips choose by chance.
         let is_steered = emulated.summary["twin"]["only_advises"]
             .as_str()

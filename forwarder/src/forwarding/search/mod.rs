@@ -70,11 +70,15 @@ impl Forwarding for Searching {
     fn on_interest(&mut self, node: &NodeView, request: &mut Request) {
         let is_unknown =
             request.header.hops == 0 && self.leads.get(node.now, request.name).is_none();
-        if !(is_unknown && self.queries.start(node, request)) {
-            return self.leads.follow(node, request);
-        }
         let time = detour::time_left(request);
-        request.wake_after(node.route(request.name).map_or(time, |way| way.round_trip.min(time)));
+        let patience = node.route(request.name).map_or(time, |way| way.round_trip.min(time));
+        if is_unknown
+            && !patience.is_zero()
+            && self.queries.start(node, request, node.now + patience)
+        {
+            return request.wake_after(patience);
+        }
+        self.leads.follow(node, request);
     }
 
     fn on_nack(&mut self, node: &NodeView, request: &mut Request, refusal: Refusal) {

@@ -9,6 +9,7 @@ use crate::forwarding::{Outbox, Request};
 use crate::ids::FaceId;
 use crate::packet::{Message, Name};
 use crate::policy::{NameTable, NodeView};
+use crate::time::Time;
 
 const TOPIC: &str = "search";
 const MOST_QUERIES: usize = 4096;
@@ -41,6 +42,8 @@ struct Fork {
     name: Name,
     /// `None` at the root.
     parent: Option<FaceId>,
+    /// At the root: when the request stops waiting. A later offer is from too far away.
+    until: Time,
     open_branches: usize,
     best: Option<Offer>,
 }
@@ -65,15 +68,13 @@ impl Queries {
     }
 
     /// Returns whether there was anyone to ask.
-    pub fn start(&mut self, node: &NodeView, request: &mut Request) -> bool {
+    pub fn start(&mut self, node: &NodeView, request: &mut Request, until: Time) -> bool {
         let (id, name) = (node.draw.about("query").bits(), request.name.clone());
         let floor = self.bandwidths.as_ref().map_or(0.0, |it| it.to_origin(&name));
-        self.spread(
-            node,
-            Query { id, name, hops_left: self.scope, floor },
-            None,
-            &mut request.outbox,
-        )
+        let query = Query { id, name, hops_left: self.scope, floor };
+        let has_asked = self.spread(node, query, None, &mut request.outbox);
+        self.forks.get_mut(id).into_iter().for_each(|root| root.until = until);
+        has_asked
     }
 
     pub fn on_message(
@@ -91,7 +92,7 @@ impl Queries {
                     narrowest: it.narrowest.min(self.width(node, from)),
                     hops: it.hops.saturating_add(1),
                 });
-                if let Some((name, offer)) = self.on_reply(id, offer, is_last, out) {
+                if let Some((name, offer)) = self.on_reply(node.now, id, offer, is_last, out) {
                     leads.set(node.now, name, from, offer.hops);
                 }
             }
@@ -131,19 +132,24 @@ impl Queries {
             let onward = Word::Query(Query { hops_left: query.hops_left - 1, ..query.clone() });
             out.tell(node.neighbours().filter(is_open), &Message::new(TOPIC, &onward));
         }
-        self.forks.insert(query.id, Fork { name: query.name, parent, open_branches, best: None });
+        self.forks.insert(
+            query.id,
+            Fork { name: query.name, parent, until: Time(u64::MAX), open_branches, best: None },
+        );
         open_branches > 0
     }
 
     /// Returns the offer if it is the best so far.
     fn on_reply(
         &mut self,
+        now: Time,
         id: u64,
         offer: Option<Offer>,
         is_last: bool,
         out: &mut Outbox,
     ) -> Option<(&Name, Offer)> {
-        let fork = self.forks.get_mut(id).filter(|fork| fork.open_branches > 0)?;
+        let fork =
+            self.forks.get_mut(id).filter(|fork| fork.open_branches > 0 && now < fork.until)?;
         let offer = offer.filter(|new| fork.best.is_none_or(|best| new.beats(best)));
         fork.best = offer.or(fork.best);
         fork.open_branches -= usize::from(is_last);

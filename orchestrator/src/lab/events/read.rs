@@ -9,7 +9,7 @@ use crate::lab::links::{self, PHYSICAL_KEYS};
 use crate::lab::router_set::Selector;
 use crate::lab::workload::MAX_DURATION;
 use crate::lab::yaml::{Field, Section};
-use crate::lab::{Origins, origin_name};
+use crate::lab::{Origins, consumer_name, origin_name};
 use crate::topology::Shape;
 use crate::units::{self, show_duration};
 
@@ -95,9 +95,20 @@ impl Reader<'_> {
         routers.filter(|_| self.origins.link.is_some()).find(|router| origin_name(router) == name)
     }
 
+    /// Whether it has the form of the names that origins and consumers get.
+    fn is_made_up(&self, name: &str) -> bool {
+        let has_form = [origin_name(""), consumer_name("")].iter().any(|it| name.starts_with(it));
+        has_form && self.selector.named(name).is_err()
+    }
+
     fn node(&self, field: &Field) -> Checked<String> {
         field.parsed(|name| match self.router_of_origin(name) {
             Some(_) => Ok(name.to_owned()),
+            None if self.is_made_up(name) => Err(
+                "is not a router, nor an origin with a link of its own; consumers and their links \
+                 have no events, and under attach: local the router is the origin"
+                    .into(),
+            ),
             None => self.selector.router(name, std::iter::empty()).map(|_| name.to_owned()),
         })
     }
@@ -112,8 +123,7 @@ impl Reader<'_> {
         let runs =
             runs.ok_or_else(|| item.error("does nothing; add stop: true or restart: true"))?;
         let listed = field.items().unwrap_or_else(|_| vec![field.clone()]);
-        let is_origin =
-            |it: &Field| it.text().is_ok_and(|name| self.router_of_origin(name).is_some());
+        let is_origin = |it: &Field| it.text().is_ok_and(|name| self.is_made_up(name));
         let names: Vec<String> = if listed.iter().any(is_origin) {
             listed.iter().map(|it| self.node(it)).collect::<Checked<_>>()?
         } else {
