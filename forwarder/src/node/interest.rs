@@ -21,9 +21,9 @@ impl Node {
             return;
         }
         interest.hop_limit = interest.hop_limit.map(|limit| limit - 1);
-        let (name, leg) = (&interest.name, asker.header.leg);
+        let name = &interest.name;
         if let Some(nonce) = interest.nonce
-            && self.nonces.is_loop(self.state.now, asker.face, name, leg, nonce)
+            && self.nonces.is_loop(self.state.now, asker.face, name, &asker.header, nonce)
         {
             self.counters.refused += 1;
             return send_nack(&asker, NackReason::DUPLICATE, &interest, None, out);

@@ -293,11 +293,11 @@ fn floods_reach_their_scope_and_no_farther() {
             let last = format!("r{}", network.routers - 1);
             let alone = [format!("consumers.at=[{last}]"), format!("nodes.{last}.cache.size=3")];
             let origin = "origins={at: [r0], attach: link, delay: 15ms}";
-            network
-                .failing()
-                .with(&["cache.size=0", &alone[0], &alone[1], origin])
-                .run()
-                .reach_from(&last)
+            let mut network =
+                network.failing().with(&["cache.size=0", &alone[0], &alone[1], origin]);
+            // A router that restarts may start a flood of its own.
+            network.settings.iter_mut().for_each(|it| *it = it.replace("restart", "stop"));
+            network.run().reach_from(&last)
         };
         assert_eq!(seeds().map(reach).max(), Some(scope), "{policy}");
     }

@@ -47,7 +47,7 @@ fn each_mistake_in_an_event_is_named() {
 #[test]
 fn what_is_valid_but_hardly_meant_gets_a_warning() {
     let sandbox = Sandbox::new(LINE);
-    let closed = "workload={loop: closed, think: 0s, rate: 1}";
+    let closed = "workload={loop: closed, think: 0s, rate: null}";
     for (settings, warning) in [
         (&["events=[{at: 0.1s, link: [r2, r1], up: true}]"][..], "use loss: 0%"),
         (
@@ -59,7 +59,8 @@ fn what_is_valid_but_hardly_meant_gets_a_warning() {
         (&["forwarding=conic", "cache.placement=edge"], "set its lookup to path"),
     ] {
         let warnings = sandbox.sim(settings).summary["warnings"].clone();
-        assert!(warnings[0].as_str().is_some_and(|it| it.contains(warning)), "{warnings}");
+        let mut texts = warnings.as_array().unwrap().iter().filter_map(|it| it.as_str());
+        assert!(texts.any(|it| it.contains(warning)), "{warnings}");
     }
     assert_eq!(sandbox.sim(&["forwarding=conic"]).summary["warnings"].to_string(), "[]");
 }

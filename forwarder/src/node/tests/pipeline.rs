@@ -156,3 +156,16 @@ fn another_leg_is_no_loop_and_does_not_wait() {
     assert_eq!((face, node.pending()), (UP, 2));
     assert_eq!(faces(&handle(&mut node, 2, UP, origin_answer(sent))), [SIDE]);
 }
+
+#[test]
+fn a_probe_that_comes_round_again_by_the_same_face_is_a_loop() {
+    let mut node = router();
+    let probe = |hops| {
+        let mut packet = interest(1, 0, 0);
+        (packet.header.leg, packet.header.hops) = (7, hops);
+        packet
+    };
+    assert_eq!(faces(&handle(&mut node, 0, DOWN, probe(1))), [UP]);
+    let (face, packet) = only(handle(&mut node, 30, DOWN, probe(4)));
+    assert!(face == DOWN && matches!(packet.body, Body::Nack(NackReason::DUPLICATE, _)));
+}
