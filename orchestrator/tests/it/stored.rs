@@ -58,12 +58,16 @@ fn a_report_takes_files_that_a_spreadsheet_saved_but_no_edited_rows() {
 }
 
 #[test]
-fn a_folder_with_a_twin_and_a_trace_redraws_and_simulates_as_it_did() {
-    let sandbox = with_stored_folder(Sandbox::new("extends: old/lab.yaml"), "format-1-twin");
-    let (old, new) = (sandbox.results("old"), sandbox.sim(&[]));
-    assert!(old.text("report.html").contains("simulated twin"));
-    let (twin, again) = (old.text("twin.csv"), new.text("requests.csv"));
-    assert_eq!(twin.lines().count(), again.lines().count());
-    // A later version may add columns.
-    assert!(twin.lines().zip(again.lines()).all(|(old, new)| new.starts_with(old)));
+fn folders_with_a_twin_a_trace_or_events_redraw_and_simulate_as_they_did() {
+    for (name, shown) in
+        [("format-1-twin", "simulated twin"), ("format-1-events", "south restarts")]
+    {
+        let sandbox = with_stored_folder(Sandbox::new("extends: old/lab.yaml"), name);
+        let (old, new) = (sandbox.results("old"), sandbox.sim(&[]));
+        assert!(old.text("report.html").contains(shown));
+        let (twin, again) = (old.text("twin.csv"), new.text("requests.csv"));
+        assert_eq!(twin.lines().count(), again.lines().count());
+        // A later version may add columns.
+        assert!(twin.lines().zip(again.lines()).all(|(old, new)| new.starts_with(old)), "{name}");
+    }
 }
