@@ -2,27 +2,25 @@
 
 mod events;
 mod facts;
+mod lines;
+mod origins;
 mod routing;
+mod timeout;
 
 use std::time::Duration;
 
 use emu_forwarder::internal::{
-    Body, Data, Draw, FRAME_HEADER_BYTES, FaceId, FaceKind, Facts, Name, NodeConfig, NodeId,
-    Packet, Payload, Publication, Time, datagram_lengths,
+    Body, Data, FRAME_HEADER_BYTES, FaceId, FaceKind, Facts, Name, NodeConfig, NodeId, Packet,
+    Payload, datagram_lengths,
 };
 use serde::{Deserialize, Serialize};
 
-use crate::lab::{Lab, RouterSettings, Workload, consumer_name, origin_name};
-use crate::topology::{LineChange, Shape};
-use crate::units::show_duration;
+use crate::lab::{Lab, RouterSettings, Workload, consumer_name};
+use crate::topology::Shape;
 use crate::workload::Catalog;
-use events::Condition;
-use routing::Surveyor;
 
 pub use events::Mark;
 
-const LEAST_TIMEOUT: Duration = Duration::from_secs(1);
-const TIMEOUT_ROUND_TRIPS: u32 = 3;
 /// A generous bound on a frame's bytes besides the chunk.
 const FRAME_OVERHEAD_BYTES: usize = FRAME_HEADER_BYTES + 160;
 
@@ -114,29 +112,8 @@ impl Plan {
         plan.add_routes(lab);
         plan.add_facts(lab);
         plan.add_contents(lab);
-        let patience = (plan.longest_round_trip * TIMEOUT_ROUND_TRIPS).max(LEAST_TIMEOUT);
-        // An Interest's lifetime is whole milliseconds.
-        let millis = lab.workload.timeout.unwrap_or(patience).as_nanos().div_ceil(1_000_000);
-        plan.timeout = Duration::from_millis(millis as u64).min(Workload::MAX_TIMEOUT);
+        plan.set_timeout(lab);
         plan
-    }
-
-    /// A warning, if the lab's own time-out will change its results.
-    pub fn short_timeout(&self, lab: &Lab) -> Option<String> {
-        let for_searches = self.longest_round_trip * TIMEOUT_ROUND_TRIPS;
-        let [timeout, longest, enough] =
-            [self.timeout, self.longest_round_trip, for_searches].map(show_duration);
-        if self.timeout <= self.longest_round_trip {
-            return Some(format!(
-                "workload.timeout is {timeout}, but a round trip takes up to {longest}; raise it, or \
-                 some requests will time out by design"
-            ));
-        }
-        (self.timeout < for_searches && lab.needs(|it| it.detours)).then(|| {
-            format!(
-                "workload.timeout is {timeout}, which may cut searches short; use at least {enough}"
-            )
-        })
     }
 
     pub fn name_of(&self, end: End) -> &str {
@@ -144,39 +121,6 @@ impl Plan {
             End::Node(node, _) => &self.nodes[node.index()].name,
             End::Consumer(consumer) => &self.consumers[consumer].name,
         }
-    }
-
-    /// Each link's two directions, in order, as they start. These are the lab's lines.
-    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
-        self.links.iter().flat_map(|link| &link.shapes)
-    }
-
-    /// Those that a line has at any time.
-    pub fn shapes_of(&self, line: usize) -> impl Iterator<Item = &Shape> {
-        let (link, side) = (&self.links[line / 2], line % 2);
-        [&link.shapes[side]].into_iter().chain(link.changes[side].iter().map(|it| &it.1))
-    }
-
-    /// Those that any line has at any time.
-    pub fn every_shape(&self) -> impl Iterator<Item = &Shape> {
-        (0..2 * self.links.len()).flat_map(|line| self.shapes_of(line))
-    }
-
-    /// Whether every packet of the whole run takes the same time on this line.
-    pub fn is_steady(&self, line: usize) -> bool {
-        let delay = self.links[line / 2].shapes[line % 2].delay;
-        self.shapes_of(line).all(|shape| shape.is_steady() && shape.delay == delay)
-    }
-
-    /// In order of time, for a measurement that begins at `start`.
-    pub fn line_changes(&self, start: Time) -> Vec<LineChange> {
-        let lines = self.links.iter().flat_map(|link| &link.changes).enumerate();
-        let timed =
-            |line, &(at, shape): &(Duration, Shape)| LineChange { at: start + at, line, shape };
-        let mut all: Vec<_> =
-            lines.flat_map(|(line, own)| own.iter().map(move |it| timed(line, it))).collect();
-        all.sort_by_key(|change| change.at);
-        all
     }
 
     /// The two routers of each of the map's links.
@@ -244,73 +188,6 @@ impl Plan {
             access_link,
             nearest: Vec::new(),
         });
-    }
-
-    fn add_origin(&mut self, lab: &Lab, router: usize, logs_names: bool) {
-        let mut publisher = router_id(router);
-        if let Some(link) = &lab.origins.link {
-            let name = origin_name(&lab.map.routers[router]);
-            let spread = (link.longest_delay - link.shape.delay).as_micros() as usize;
-            let extra =
-                Draw::seeded(self.seed).about("origin delay").about(&name).below(spread + 1);
-            let delay = link.shape.delay + Duration::from_micros(extra as u64);
-            publisher = self.add_node(name, RouterSettings::with_cache(0));
-            self.add_link([router_id(router), publisher], [Shape { delay, ..link.shape }; 2]);
-        }
-        let (prefixes, chunk_bytes) = (Vec::new(), self.workload.chunk_bytes);
-        self.nodes[publisher.index()].publication =
-            Some(Publication { prefixes, chunk_bytes, logs_names });
-        self.origins.push(publisher);
-    }
-
-    /// `None` where routers publish.
-    fn link_of_origin(&self, origin: usize) -> Option<usize> {
-        let has_own_nodes = self.nodes.len() > self.routers;
-        has_own_nodes.then(|| self.links.len() - self.origins.len() + origin)
-    }
-
-    /// A share's holders are its home and the next origins in a seeded circle.
-    fn holders(&self, lab: &Lab) -> Vec<Vec<usize>> {
-        let count = self.origins.len();
-        let mut circle: Vec<usize> = (0..count).collect();
-        circle.sort_by_key(|&origin| {
-            Draw::seeded(self.seed).about("replicas").with(origin as u64).bits()
-        });
-        let mut holders = vec![Vec::new(); count];
-        for (place, &home) in circle.iter().enumerate() {
-            holders[home]
-                .extend((place..place + lab.origins.replicas).map(|it| circle[it % count]));
-        }
-        holders
-    }
-
-    fn add_publications(&mut self, lab: &Lab) {
-        for (home, holders) in self.holders(lab).into_iter().enumerate() {
-            for holder in holders {
-                let publication = self.nodes[self.origins[holder].index()].publication.as_mut();
-                publication.into_iter().for_each(|it| it.prefixes.push(Name::of_origin(home)));
-            }
-        }
-    }
-
-    fn add_routes(&mut self, lab: &Lab) {
-        let survey = Surveyor::new(self, lab).survey(&Condition::at_start(self));
-        self.longest_round_trip = survey.longest_round_trip;
-        let origin_hops = u32::from(lab.origins.link.is_some());
-        for of_share in survey.nearest {
-            // The map starts whole, so every consumer has an origin.
-            for (consumer, (origin, hops)) in
-                self.consumers.iter_mut().zip(of_share.into_iter().flatten())
-            {
-                consumer.nearest.push((self.origins[origin], hops + origin_hops));
-            }
-        }
-        self.add_reconvergence(lab, &survey.routes);
-        for (node, routes) in self.nodes.iter_mut().zip(survey.routes) {
-            node.routes = routes.to_origins;
-            (node.facts.ways_to_routers, node.facts.second_paths) =
-                (routes.to_routers, routes.second_paths);
-        }
     }
 }
 

@@ -9,6 +9,28 @@ use super::{Consumer, End, FRAME_OVERHEAD_BYTES, Plan};
 use crate::lab::Lab;
 use crate::topology::routes::{Exit, RouteFinder, Routing, Step};
 
+impl Plan {
+    pub(super) fn add_routes(&mut self, lab: &Lab) {
+        let survey = Surveyor::new(self, lab).survey(&Condition::at_start(self));
+        self.longest_round_trip = survey.longest_round_trip;
+        let origin_hops = u32::from(lab.origins.link.is_some());
+        for of_share in survey.nearest {
+            // The map starts whole, so every consumer has an origin.
+            for (consumer, (origin, hops)) in
+                self.consumers.iter_mut().zip(of_share.into_iter().flatten())
+            {
+                consumer.nearest.push((self.origins[origin], hops + origin_hops));
+            }
+        }
+        self.add_reconvergence(lab, &survey.routes);
+        for (node, routes) in self.nodes.iter_mut().zip(survey.routes) {
+            node.routes = routes.to_origins;
+            (node.facts.ways_to_routers, node.facts.second_paths) =
+                (routes.to_routers, routes.second_paths);
+        }
+    }
+}
+
 /// The routes of the whole network, in one condition.
 pub struct Survey {
     /// By router.

@@ -1,9 +1,10 @@
 //! What the plots over time share: their axis, and the marks of the lab's events.
 
 use anyhow::Result;
+use plotters::style::Color;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Axis, Backend, Canvas, Chart, INK, shortened};
+use super::canvas::{Axis, Backend, Canvas, Chart, GREY, INK, shortened};
 use super::run::Run;
 
 const LABEL_ROWS: usize = 4;
@@ -43,6 +44,8 @@ impl Run {
                 (canvas.position(chart, (seconds, top)), canvas.width_of(&label, &font)?);
             let left = (x - 2.0).min(canvas.size().0 - width - 4.0);
             if let Some(row) = rows.iter().position(|&taken_to| taken_to < left) {
+                let top_of_row = y - ROW * (row as f64 + 0.2);
+                canvas.rectangle([(x, y), (x + 0.5, top_of_row)], GREY.filled())?;
                 rows[row] = left + width + 12.0;
                 canvas.text(&label, (left, y - ROW * (row as f64 + 0.6)), HPos::Left, &font)?;
             }

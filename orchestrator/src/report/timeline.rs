@@ -2,7 +2,8 @@
 
 use crate::results::{Fate, RequestRow};
 
-const FIRST_WIDTH_MS: f64 = 0.125;
+/// Doubling leads to whole seconds, where events mostly are.
+const FIRST_WIDTH_MS: f64 = 1000.0 / 8192.0;
 
 pub struct Timeline {
     pub width_ms: f64,
