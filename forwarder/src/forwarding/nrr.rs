@@ -36,9 +36,9 @@ struct Nearest {
 impl Nearest {
     fn choose_leg(&self, node: &NodeView, request: &Request) -> Option<u16> {
         let holders = node.directory?.holders(request.name.stable_hash());
-        let distances = holders.into_iter().filter_map(|holder| {
-            Some((node.facts.ways_to_routers.get(holder.index())?.as_ref()?.round_trip, holder.0))
-        });
+        let distances = holders
+            .into_iter()
+            .filter_map(|holder| Some((node.way_to(holder.0.into())?.round_trip, holder.0)));
         let (round_trip, holder) = distances.min()?;
         let origin = node.fib.onward(request.name, request.from).filter(|_| self.origin_competes);
         let is_nearest = origin.is_none_or(|way| round_trip <= way.round_trip);
@@ -58,7 +58,7 @@ impl Forwarding for Nearest {
         let Some(holder) = request.header.leg.checked_sub(1) else {
             return request.follow_route(node);
         };
-        if let Some(Some(way)) = node.facts.ways_to_routers.get(usize::from(holder)) {
+        if let Some(way) = node.way_to(holder.into()) {
             request.forward(way.face);
         }
     }

@@ -81,9 +81,8 @@ fn narrowest(header: &PolicyHeader) -> f64 {
 
 impl CongestionAware {
     fn narrow(&self, header: &mut PolicyHeader, node: &NodeView, face: FaceId) {
-        let rate = node.facts.incoming_rates.get(face.index()).copied().flatten();
         let flows = self.links.get(&face).map_or(1, |link| link.flows);
-        let bandwidth = rate.map_or(self.unlimited_rate, |bits| bits as f64) / flows as f64;
+        let bandwidth = node.incoming_rate(face, self.unlimited_rate) / flows as f64;
         header.set_real(NARROWEST, narrowest(header).min(bandwidth));
     }
 }
@@ -98,7 +97,7 @@ impl Placement for CongestionAware {
     }
 
     fn on_miss(&mut self, node: &NodeView, name: &Name, onward: &mut PolicyHeader) {
-        if let Some(way) = node.fib.next_hops(name).first().filter(|_| self.is_end_to_end) {
+        if let Some(way) = node.route(name).filter(|_| self.is_end_to_end) {
             self.narrow(onward, node, way.face);
         }
     }

@@ -81,11 +81,11 @@ impl Placement for Labelled {
         if *leg == 0 {
             *leg = self.responsible(node, request.name).map_or(TO_ORIGIN, |it| it.0 as u16 + 1);
         }
-        let detour = node.facts.ways_to_routers.get(usize::from(*leg - 1)).copied().flatten();
+        let detour = node.way_to((*leg - 1).into());
         if detour.is_none() {
             *leg = TO_ORIGIN;
         }
-        if let Some(way) = detour.or(node.fib.next_hops(request.name).first().copied()) {
+        if let Some(way) = detour.or(node.route(request.name)) {
             request.forward(way.face);
         }
         true

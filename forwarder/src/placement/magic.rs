@@ -42,8 +42,7 @@ fn best_gain(request: &PolicyHeader) -> f64 {
 
 impl MaxGain {
     fn gain(&self, node: &NodeView, name: &Name) -> f64 {
-        let hops =
-            node.fib.next_hops(name).first().map_or(0, |way| way.hops + node.facts.origin_hops);
+        let hops = node.route(name).map_or(0, |way| way.hops + node.facts.origin_hops);
         let lowest = self.demand.lowest_of_each_class().next().filter(|_| !node.store.has_room());
         lowest.map_or(0.0, |(_, it)| {
             (self.demand.newcomer(name).score() - it.score()) * f64::from(hops)

@@ -35,6 +35,12 @@ impl NodeView<'_> {
         self.facts.neighbours.iter().copied().filter(|&face| self.is_up(face))
     }
 
+    /// The bits a second that can arrive by `face`, or `unlimited` if its link has no rate.
+    pub fn incoming_rate(&self, face: FaceId, unlimited: f64) -> f64 {
+        let rate = self.facts.incoming_rates.get(face.index()).copied().flatten();
+        rate.map_or(unlimited, |bits| bits as f64)
+    }
+
     /// The first step of the least-cost route to the origin of `name`.
     pub fn route(&self, name: &Name) -> Option<Way> {
         self.fib.next_hops(name).first().copied()

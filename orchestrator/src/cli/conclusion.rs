@@ -34,7 +34,9 @@ pub fn conclude(
         warn_of_timing(summary);
     }
     console::print(text)?;
-    Ok(mishap.unwrap_or(guards.judge(summary)?))
+    // A run that ended early is judged too, for its JUnit report.
+    let judged = guards.judge(summary)?;
+    Ok(mishap.unwrap_or(judged))
 }
 
 fn warn_of_timing(Summary { timing, .. }: &Summary) {

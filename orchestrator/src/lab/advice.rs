@@ -144,16 +144,19 @@ fn single_chunks(lab: &Lab, _: &Section) -> Option<String> {
     Some(format!("{name} {fault} on objects of one chunk; set workload.object_size"))
 }
 
+fn measured_seconds(lab: &Lab) -> f64 {
+    lab.workload.expected_requests() as f64 / lab.workload.rate
+}
+
 fn late_crowd(lab: &Lab, top: &Section) -> Option<String> {
-    let workload = &lab.workload;
-    let seconds = workload.expected_requests() as f64 / workload.rate;
-    workload.patterns.flash_crowd.filter(|crowd| crowd.at.as_secs_f64() >= seconds)?;
+    let seconds = measured_seconds(lab);
+    lab.workload.patterns.flash_crowd.filter(|crowd| crowd.at.as_secs_f64() >= seconds)?;
     let problem = format!("comes after the measurement, which lasts about {seconds:.1} s");
     Some(top.get("workload")?.peek("flash_crowd")?.error(problem).0)
 }
 
 fn late_event(lab: &Lab, top: &Section) -> Option<String> {
-    let seconds = lab.workload.expected_requests() as f64 / lab.workload.rate;
+    let seconds = measured_seconds(lab);
     let late = lab.events.list.iter().find(|event| event.at.as_secs_f64() >= seconds)?;
     let problem = format!(
         "has one at {}, after the measurement, which lasts about {seconds:.1} s; it still counts \

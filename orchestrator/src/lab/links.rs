@@ -24,8 +24,7 @@ pub fn read_delay(field: &Field) -> Checked<Duration> {
 }
 
 fn read_span(field: &Field, most: Duration) -> Checked<Duration> {
-    let span = field.parsed(|text| units::duration(text, "ms"))?;
-    field.within(span, Duration::ZERO..=most, units::show_duration)
+    field.duration("ms", Duration::ZERO..=most)
 }
 
 fn read_rate(field: &Field) -> Checked<Option<BitRate>> {

@@ -46,9 +46,8 @@ impl Bandwidths {
 
     /// For Data that would come in there.
     pub fn of_link(&self, node: &NodeView, face: FaceId) -> f64 {
-        let rate = node.facts.incoming_rates.get(face.index()).copied().flatten();
         let flows = self.arrivals.get(&face).map_or(0, |it| it.since(node.now - self.window));
-        rate.map_or(self.unlimited_rate, |bits| bits as f64) / (flows + 1) as f64
+        node.incoming_rate(face, self.unlimited_rate) / (flows + 1) as f64
     }
 
     /// 0 until Data has come from there.

@@ -11,7 +11,6 @@ use crate::lab::workload::MAX_DURATION;
 use crate::lab::yaml::{Field, Section};
 use crate::lab::{Origins, consumer_name, origin_name};
 use crate::topology::Shape;
-use crate::units::{self, show_duration};
 
 const MAX_EVENTS: usize = 10_000;
 const TRUTHS: &[(&str, bool)] = &[("true", true), ("false", false), ("yes", true), ("no", false)];
@@ -61,8 +60,7 @@ impl Events {
 }
 
 fn read_time(field: &Field) -> Checked<Duration> {
-    let span = field.parsed(|text| units::duration(text, "s"))?;
-    field.within(span, Duration::ZERO..=MAX_DURATION, show_duration)
+    field.duration("s", Duration::ZERO..=MAX_DURATION)
 }
 
 /// Whether the subject runs afterwards, if one of `keys` says so.

@@ -177,10 +177,7 @@ impl Workload {
         {
             return Err(field.error(format!("cannot go with loop: closed, where {why}")));
         }
-        let think = keys.read("think", |it| {
-            let span = it.parsed(|text| units::duration(text, "s"))?;
-            it.within(span, Duration::ZERO..=MAX_DURATION, units::show_duration)
-        })?;
+        let think = keys.read("think", |it| it.duration("s", Duration::ZERO..=MAX_DURATION))?;
         let of_rate = || Duration::from_secs_f64(consumers as f64 / self.rate).min(MAX_DURATION);
         Ok(Some(think.unwrap_or_else(of_rate)))
     }
@@ -206,8 +203,7 @@ impl Workload {
 }
 
 fn read_span(field: &Field, usual_unit: &str, most: Duration) -> Checked<Duration> {
-    let span = field.parsed(|text| units::duration(text, usual_unit))?;
-    field.within(span, Duration::from_millis(1)..=most, units::show_duration)
+    field.duration(usual_unit, Duration::from_millis(1)..=most)
 }
 
 fn read_chunk_size(field: &Field) -> Checked<u16> {

@@ -134,10 +134,7 @@ fn read_weibull(field: &Field, catalog: u64) -> Checked<Weibull> {
 
 fn read_flash_crowd(field: &Field, catalog: u64) -> Checked<FlashCrowd> {
     let keys = field.section(&["at", "duration", "share", "objects"])?;
-    let at = keys.read("at", |it| {
-        let span = it.parsed(|text| units::duration(text, "s"))?;
-        it.within(span, Duration::ZERO..=MAX_DURATION, units::show_duration)
-    })?;
+    let at = keys.read("at", |it| it.duration("s", Duration::ZERO..=MAX_DURATION))?;
     Ok(FlashCrowd {
         at: at.unwrap_or_default(),
         duration: keys

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::{Value, Yaml};
 use crate::error::{BadInput, Checked};
@@ -80,6 +81,12 @@ impl<'a> Field<'a> {
 
     pub fn number(&self, range: RangeInclusive<f64>) -> Checked<f64> {
         self.within(self.parsed(units::number)?, range, |it| it.to_string())
+    }
+
+    /// `usual_unit` is the one to suggest when the text has none.
+    pub fn duration(&self, usual_unit: &str, range: RangeInclusive<Duration>) -> Checked<Duration> {
+        let span = self.parsed(|text| units::duration(text, usual_unit))?;
+        self.within(span, range, units::show_duration)
     }
 
     /// Letter case is ignored.
