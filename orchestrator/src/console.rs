@@ -1,7 +1,13 @@
 //! Output for people. A closed pipe or terminal must not stop a run, so it is no error here.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// Between the lines that show progress where there is no bar.
+pub const LINE_INTERVAL: Duration = Duration::from_secs(5);
 
 /// Writes a command's result to standard output.
 pub fn print(text: impl Display) -> io::Result<()> {
@@ -19,6 +25,13 @@ pub fn note(text: impl Display) {
 
 pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
+}
+
+/// `None` unless a person is watching.
+pub fn bar(total: u64, template: &str) -> Option<ProgressBar> {
+    let is_watched = io::stderr().is_terminal() && std::env::var_os("CI").is_none();
+    let bar = ProgressBar::new(total).with_style(ProgressStyle::with_template(template).ok()?);
+    (is_watched && !bar.is_hidden()).then_some(bar)
 }
 
 /// Left-aligned columns, two spaces apart.

@@ -35,7 +35,8 @@ pub fn conclude(
     }
     console::print(text)?;
     // A run that ended early is judged too, for its JUnit report.
-    let judged = guards.judge(summary)?;
+    let checks: Vec<_> = summary.expect.iter().map(|it| (String::new(), it)).collect();
+    let judged = guards.judge.rule(&[summary], summary.stopped_by.as_deref(), &checks)?;
     Ok(mishap.unwrap_or(judged))
 }
 

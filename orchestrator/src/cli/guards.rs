@@ -10,7 +10,7 @@ use crate::console;
 use crate::error::{BadInput, Checked};
 use crate::lab::Lab;
 use crate::report::JunitFile;
-use crate::results::{Mode, Outcome, ResultFolder, Summary, Verdict};
+use crate::results::{Check, Mode, Outcome, ResultFolder, Summary, Verdict};
 
 #[derive(Args)]
 pub struct GuardOptions {
@@ -19,15 +19,19 @@ pub struct GuardOptions {
     strict: bool,
     /// An earlier result folder, for expect lines such as `hit_ratio: baseline ± 2%`
     #[arg(long, value_name = "DIR")]
-    baseline: Option<PathBuf>,
+    pub baseline: Option<PathBuf>,
     /// Write the outcome of the run and of each expect line as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
 }
 
 pub struct Guards {
-    is_strict: bool,
+    pub judge: Judge,
     pub baseline: Option<Summary>,
+}
+
+pub struct Judge {
+    is_strict: bool,
     junit: Option<JunitFile>,
 }
 
@@ -44,10 +48,14 @@ impl GuardOptions {
             let baseline = self.read_baseline()?;
             let doubts = doubts(lab, mode, baseline.as_ref());
             warnings.extend(doubts.inspect(|doubt| console::warn(doubt)));
-            let junit = self.junit.as_ref().map(|path| JunitFile::start(path, &lab.name));
-            Ok(Guards { is_strict: self.strict, baseline, junit: junit.transpose()? })
+            Ok(Guards { judge: self.judge(&lab.name)?, baseline })
         };
         set_up().inspect_err(|_| folder.discard())
+    }
+
+    pub fn judge(&self, suite: &str) -> Checked<Judge> {
+        let junit = self.junit.as_ref().map(|path| JunitFile::start(path, suite)).transpose()?;
+        Ok(Judge { is_strict: self.strict, junit })
     }
 
     fn read_baseline(&self) -> Checked<Option<Summary>> {
@@ -73,11 +81,6 @@ fn doubts(
     let is = |applies: &dyn Fn(&Summary) -> bool| baseline.is_some_and(applies);
     [
         (
-            is_wanted && baseline.is_none(),
-            "expect lines that name a baseline are skipped; give one with --baseline",
-        ),
-        (is(&|_| !is_wanted), "--baseline does nothing, since no expect line names it"),
-        (
             is(&|it| it.mode != mode),
             "of this run and its baseline, one is simulated and one emulated",
         ),
@@ -86,24 +89,43 @@ fn doubts(
     ]
     .into_iter()
     .filter_map(|(applies, doubt)| applies.then_some(doubt))
+    .chain(idle_baseline(is_wanted, baseline.is_some()))
     .map(str::to_owned)
 }
 
-impl Guards {
+pub fn idle_baseline(is_wanted: bool, is_given: bool) -> Option<&'static str> {
+    match (is_wanted, is_given) {
+        (true, false) => {
+            Some("expect lines that name a baseline are skipped; give one with --baseline")
+        }
+        (false, true) => Some("--baseline does nothing, since no expect line names it"),
+        _ => None,
+    }
+}
+
+impl Judge {
+    /// A check comes with the words that tell its run from the others.
+    ///
     /// Untrusted figures prove no line wrong, so `--strict` comes first.
-    pub fn judge(&self, summary: &Summary) -> Result<Exit> {
+    pub fn rule(
+        &self,
+        runs: &[&Summary],
+        stopped_by: Option<&str>,
+        checks: &[(String, &Check)],
+    ) -> Result<Exit> {
         let faults = [
-            (summary.stand_in, "a stand-in map"),
-            (summary.timing.verdict == Verdict::Untrusted, "untrusted timing"),
+            (runs.iter().any(|it| it.stand_in), "a stand-in map"),
+            (runs.iter().any(|it| it.timing.verdict == Verdict::Untrusted), "untrusted timing"),
         ];
         let fault =
             faults.into_iter().find_map(|(applies, it)| (applies && self.is_strict).then_some(it));
         if let Some(junit) = &self.junit {
-            junit.finish(summary, self.is_strict.then_some(fault))?;
+            let seconds = runs.iter().map(|it| it.seconds.measure).sum();
+            junit.finish(stopped_by, self.is_strict.then_some(fault), checks, seconds)?;
         }
         let mut exit = Exit::Done;
-        for check in summary.expect.iter().filter(|it| it.outcome == Outcome::Failed) {
-            console::note(format!("error: {}", check.finding));
+        for (prefix, check) in checks.iter().filter(|(_, it)| it.outcome == Outcome::Failed) {
+            console::note(format!("error: {prefix}{}", check.finding));
             exit = Exit::Unexpected;
         }
         if let Some(fault) = fault {

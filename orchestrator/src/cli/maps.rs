@@ -1,6 +1,6 @@
 //! `emu maps` and `emu maps fetch`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::{Args, Subcommand};
@@ -8,8 +8,10 @@ use clap::{Args, Subcommand};
 use crate::console;
 use crate::error::{BadInput, Checked};
 use crate::invoker::Invoker;
+use crate::lab::library::EXPERIMENTS;
 use crate::lab::{self, Document};
 use crate::maps::{MAPS, MapFolders, PublicMap, download};
+use crate::sweep::{Adjustments, Experiment};
 
 #[derive(Args)]
 pub struct Options {
@@ -31,7 +33,7 @@ struct Fetch {
     /// Maps as `emu maps` lists them, such as rocketfuel:3257
     #[arg(value_name = "ID", required_unless_present = "labs")]
     ids: Vec<String>,
-    /// Download the map that this lab needs, unless the machine has it (repeatable)
+    /// Download the maps that this lab or experiment needs, unless the machine has them (repeatable)
     #[arg(long = "for", value_name = "LAB")]
     labs: Vec<PathBuf>,
     /// Download from here instead: the URL of a folder laid out as for --maps
@@ -64,10 +66,12 @@ impl Fetch {
             |id: &String| PublicMap::named(id).map_err(|it| BadInput(format!("\"{id}\" {it}")));
         let mut maps = self.ids.iter().map(named).collect::<Checked<Vec<_>>>()?;
         for path in &self.labs {
-            match lab::public_map(&Document::load(path, &[])?)? {
-                Some(map) if folders.find(map).is_none() => maps.push(map),
-                _ => console::print(format!("{} needs no download", path.display()))?,
+            let mut missing = needed_by(path)?;
+            missing.retain(|map| folders.find(map).is_none());
+            if missing.is_empty() {
+                console::print(format!("{} needs no download", path.display()))?;
             }
+            maps.extend(missing);
         }
         let cache = folders.cache.as_ref().context("there is no cache folder; set HOME")?;
         if let Some(invoker) = Invoker::behind_sudo() {
@@ -79,5 +83,15 @@ impl Fetch {
             console::print(format!("{}: {state} in {}", map.id(), cache.display()))?;
         }
         Ok(())
+    }
+}
+
+fn needed_by(path: &Path) -> Checked<Vec<&'static PublicMap>> {
+    match Document::load(path, &[]) {
+        Ok(document) if !document.is_experiment() => {
+            Ok(lab::public_map(&document)?.into_iter().collect())
+        }
+        Err(error) if EXPERIMENTS.find(path).is_err() => Err(error),
+        _ => Experiment::load(path, &Adjustments::default())?.public_maps(),
     }
 }

@@ -3,13 +3,14 @@
 mod check;
 mod conclusion;
 mod guards;
-mod interrupt;
+mod job;
 mod maps;
 mod policies;
 mod progress;
 mod report;
 mod sim;
 mod simulation;
+mod sweep;
 mod up;
 mod watch;
 
@@ -22,7 +23,7 @@ use clap::{Args, Parser, Subcommand};
 use crate::error::Checked;
 use crate::lab::{Document, Lab};
 use crate::maps::MapFolders;
-use crate::plan::Plan;
+use crate::plan::{self, Plan};
 use crate::{console, emulator};
 
 /// In-network caching (ICN/NDN) experiments on real packets.
@@ -41,6 +42,8 @@ enum Command {
     Sim(RunOptions),
     /// Validate a lab or a map file, and describe it
     Check(check::Options),
+    /// Run a grid of labs and seeds, with confidence intervals, figures and a paper's claims
+    Sweep(sweep::Options),
     /// Draw the plots and the page again from stored results, or compare several
     Report(report::Options),
     /// List every policy with its parameters, defaults and source
@@ -53,6 +56,8 @@ enum Command {
     Supervisor,
     #[command(name = emulator::RELAY, hide = true)]
     Relay,
+    #[command(name = crate::sweep::RUN_JOB, hide = true)]
+    Job(job::Options),
 }
 
 #[derive(Clone, Copy)]
@@ -85,6 +90,8 @@ impl Invocation {
         match self.command {
             Command::Up(options) => return up::run(&options),
             Command::Sim(options) => return sim::run(&options),
+            Command::Sweep(options) => return sweep::run(&options),
+            Command::Job(options) => return job::run(&options),
             Command::Check(options) => check::run(&options)?,
             Command::Report(options) => report::run(&options)?,
             Command::Policies(options) => policies::run(&options)?,
@@ -128,10 +135,8 @@ impl LabOptions {
     fn load(&self) -> Checked<(Lab, Plan, Vec<String>)> {
         let document = Document::load(&self.lab, &self.settings)?;
         let mut warnings = Vec::new();
-        let planned = Lab::read(&document, &MapFolders::new(self.maps.clone())?, &mut warnings)
-            .map(|lab| (Plan::new(&lab), lab));
-        warnings.extend(planned.iter().filter_map(|(plan, lab)| plan.short_timeout(lab)));
+        let planned = plan::read(&document, &MapFolders::new(self.maps.clone())?, &mut warnings);
         warnings.iter().for_each(console::warn);
-        planned.map(|(plan, lab)| (lab, plan, warnings))
+        planned.map(|(lab, plan)| (lab, plan, warnings))
     }
 }

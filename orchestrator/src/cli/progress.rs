@@ -1,15 +1,12 @@
 //! Progress of a phase: a bar on a terminal, and a plain line now and then in a log.
 
-use std::io::{self, IsTerminal};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use emu_forwarder::internal::Phase;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 
-use crate::console;
+use crate::console::{self, LINE_INTERVAL};
 use crate::lab::Workload;
-
-const LINE_INTERVAL: Duration = Duration::from_secs(5);
 
 pub struct Progress {
     label: &'static str,
@@ -30,12 +27,8 @@ impl Progress {
     }
 
     fn start(label: &'static str, total: u64) -> Self {
-        let is_watched = io::stderr().is_terminal() && std::env::var_os("CI").is_none();
         let template = "{prefix:10} {wide_bar} {pos}/{len} requests, {eta} left";
-        let bar = ProgressStyle::with_template(template)
-            .ok()
-            .map(|style| ProgressBar::new(total).with_style(style).with_prefix(label))
-            .filter(|bar| is_watched && !bar.is_hidden());
+        let bar = console::bar(total, template).map(|bar| bar.with_prefix(label));
         let progress = Self { label, total, done: 0, bar, last_line: Instant::now() };
         progress.show();
         progress

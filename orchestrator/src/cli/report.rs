@@ -8,13 +8,14 @@ use clap::Args;
 use crate::console;
 use crate::error::BadInput;
 use crate::report::{self, Comparison};
+use crate::sweep::SweepFolder;
 
 /// The plots grow with the runs, and far fewer than this can be told apart.
 const MOST_RUNS: usize = 100;
 
 #[derive(Args)]
 pub struct Options {
-    /// Folders that `emu up` or `emu sim` wrote. One is drawn in place, and several are compared
+    /// Folders that `emu up`, `sim` or `sweep` wrote. One is drawn in place; several runs are compared
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
     /// Where a comparison goes; never over results [default: results/comparison-<UTC time>]
@@ -24,11 +25,20 @@ pub struct Options {
 
 pub fn run(Options { folders, out }: &Options) -> Result<()> {
     let page = match (folders.as_slice(), out) {
+        ([folder], None) if SweepFolder::is_at(folder) => {
+            SweepFolder::open(folder)?.gather(report::draw_sweep)?.1
+        }
         ([folder], None) => report::draw(folder)?,
         ([_], Some(_)) => {
             let problem =
                 "one run's report is drawn in its own folder; name a second run to compare";
             return Err(BadInput::at("--out", problem).into());
+        }
+        _ if folders.iter().any(|it| SweepFolder::is_at(it)) => {
+            let fix = "to merge shards, copy them into one folder and name that";
+            return Err(
+                BadInput(format!("a sweep is not compared with other folders; {fix}")).into()
+            );
         }
         _ if folders.len() > MOST_RUNS => {
             let count = folders.len();

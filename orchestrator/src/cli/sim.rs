@@ -1,14 +1,15 @@
 //! `emu sim`.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use emu_forwarder::internal::{DaemonConfig, LogLine, Phase};
+use nix::time::ClockId;
 
-use super::interrupt::Interrupt;
 use super::simulation::Simulation;
 use super::{Exit, RunOptions, conclusion};
 use crate::console;
+use crate::interrupt::Interrupt;
 use crate::lab::Lab;
 use crate::plan::Plan;
 use crate::results::{Ending, Mode, Recorder, ResultFolder, Seconds, Summary, write_log};
@@ -24,7 +25,7 @@ pub fn run(options: &RunOptions) -> Result<Exit> {
     conclusion::conclude(&summary, &folder, options, &guards, interrupt.exit())
 }
 
-fn simulate(
+pub fn simulate(
     lab: &Lab,
     plan: &Plan,
     folder: &ResultFolder,
@@ -35,23 +36,28 @@ fn simulate(
     let mut stopwatch = Instant::now();
     let mut lap = || std::mem::replace(&mut stopwatch, Instant::now()).elapsed().as_secs_f64();
     let mut recorder = Recorder::new(folder, lab, plan)?;
-    for node in &plan.nodes {
+    let logs = folder.keeps_records.then_some(&folder.logs);
+    for node in plan.nodes.iter().filter(|_| logs.is_some()) {
         let has_directory = plan.has_directory;
         let config = DaemonConfig { node: node.clone(), sockets: Vec::new(), has_directory };
         write_log(&folder.logs, node, &LogLine::Start(Box::new(config)))?;
     }
-    let (ledger, logs) = (Some(&mut recorder.ledger), Some(&folder.logs));
-    let mut simulation = Simulation { plan, interrupt, ledger, logs };
+    let mut simulation = Simulation { plan, interrupt, ledger: Some(&mut recorder.ledger), logs };
     let setup = lap();
     let mut simulator = simulation.warm_up()?;
-    let warmup = lap();
+    let (warmup, used_before) = (lap(), processor_time()?);
     let report = simulation.play(&mut simulator, Phase::Measure)?;
+    let processor = Some((processor_time()? - used_before).as_secs_f64());
     let ending = Ending {
         backend: None,
         stopped_by: report.stopped.and(interrupt.cause()),
         measurement: Some(report),
-        seconds: Seconds { setup, warmup, measure: lap(), ..Seconds::default() },
+        seconds: Seconds { setup, warmup, measure: lap(), processor, ..Seconds::default() },
         twin: None,
     };
     recorder.finish(ending, baseline, warnings)
+}
+
+fn processor_time() -> Result<Duration> {
+    Ok(ClockId::CLOCK_THREAD_CPUTIME_ID.now()?.into())
 }

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use emu_forwarder::internal::{LogLine, NodeId, Phase};
 
-use super::interrupt::Interrupt;
 use super::progress::Progress;
+use crate::interrupt::Interrupt;
 use crate::plan::Plan;
 use crate::results::{Ledger, OwnedFolder, write_log};
 use crate::simulator::{Observer, Simulator};

@@ -6,15 +6,18 @@ use anyhow::{Result, anyhow};
 use clap::{Args, ValueEnum};
 use emu_forwarder::internal::Phase;
 
-use super::interrupt::Interrupt;
 use super::simulation::Simulation;
 use super::watch::{self, Course};
 use super::{Exit, RunOptions, conclusion};
 use crate::console;
-use crate::emulator::{Backend, MAX_LINKS, Order};
+use crate::emulator::{self, Backend, Order};
 use crate::error::BadInput;
+use crate::interrupt::Interrupt;
+use crate::lab::Lab;
 use crate::plan::Plan;
-use crate::results::{Ending, Ledger, Mode, Recorder, ResultFolder, TWIN, Totals, read_logs};
+use crate::results::{
+    Ending, Ledger, Mode, Recorder, ResultFolder, Summary, TWIN, Totals, read_logs,
+};
 use crate::simulator::{Simulator, WarmState};
 use crate::workload::Stop;
 
@@ -22,6 +25,12 @@ use crate::workload::Stop;
 pub struct Options {
     #[command(flatten)]
     run: RunOptions,
+    #[command(flatten)]
+    backend: BackendOption,
+}
+
+#[derive(Args)]
+pub struct BackendOption {
     /// What delays the links
     #[arg(long, value_enum, ignore_case = true, default_value = "auto")]
     link_backend: BackendChoice,
@@ -37,33 +46,53 @@ enum BackendChoice {
     Relay,
 }
 
-pub fn run(options: &Options) -> Result<Exit> {
-    let (lab, plan, mut warnings) = options.run.lab.load()?;
-    if plan.links.len() > MAX_LINKS {
-        let problem =
-            format!("has {} links, and {MAX_LINKS} fit; use a smaller map", plan.links.len());
-        return Err(BadInput::at(options.run.lab.lab.display(), problem).into());
+impl BackendOption {
+    /// `None` leaves it to the kernel.
+    pub fn chosen(&self) -> Option<Backend> {
+        match self.link_backend {
+            BackendChoice::Auto => None,
+            BackendChoice::Netem => Some(Backend::Netem),
+            BackendChoice::Relay => Some(Backend::Relay),
+        }
     }
+}
+
+pub fn run(Options { run: options, backend }: &Options) -> Result<Exit> {
+    let (lab, plan, mut warnings) = options.lab.load()?;
+    emulator::check_size(&plan).map_err(|it| BadInput::at(options.lab.lab.display(), it))?;
     let interrupt = Interrupt::catch()?;
-    let folder = ResultFolder::claim(options.run.out.as_deref(), &lab.name)?;
-    let guards = options.run.guards.set_up(&lab, Mode::Emulated, &folder, &mut warnings)?;
-    let backend = match options.link_backend {
-        BackendChoice::Auto => None,
-        BackendChoice::Netem => Some(Backend::Netem),
-        BackendChoice::Relay => Some(Backend::Relay),
-    };
+    let folder = ResultFolder::claim(options.out.as_deref(), &lab.name)?;
+    let guards = options.guards.set_up(&lab, Mode::Emulated, &folder, &mut warnings)?;
+    console::note(format!("{}: {}", lab.name, lab.describe_map()));
+    let baseline = guards.baseline.as_ref();
+    match emulate(&lab, plan, backend.chosen(), &folder, &interrupt, baseline, warnings)? {
+        Some((summary, has_failed)) => {
+            let mishap = interrupt.exit().or(has_failed.then_some(Exit::Failed));
+            conclusion::conclude(&summary, &folder, options, &guards, mishap)
+        }
+        None => Ok(interrupt.exit().unwrap_or(Exit::Failed)),
+    }
+}
+
+/// Also tells whether the run failed. `None` if it was interrupted before the lab was up.
+pub fn emulate(
+    lab: &Lab,
+    plan: Plan,
+    backend: Option<Backend>,
+    folder: &ResultFolder,
+    interrupt: &Interrupt,
+    baseline: Option<&Summary>,
+    warnings: Vec<String>,
+) -> Result<Option<(Summary, bool)>> {
     let order =
         Order { plan, backend, logs: folder.logs.path.clone().into(), owner: folder.root.owner };
-    console::note(format!("{}: {}", lab.name, lab.describe_map()));
-
-    let mut recorder =
-        Recorder::new(&folder, &lab, &order.plan).inspect_err(|_| folder.discard())?;
+    let mut recorder = Recorder::new(folder, lab, &order.plan).inspect_err(|_| folder.discard())?;
     let Course { backend, measurement, failure, mut seconds, warm_state } =
-        watch::run_lab(&order, &mut recorder.ledger, &interrupt);
+        watch::run_lab(&order, &mut recorder.ledger, interrupt);
     if backend.is_none() {
         folder.discard();
         let cause = failure.unwrap_or("the lab did not come up".into());
-        return interrupt.exit().ok_or_else(|| anyhow!(cause));
+        return interrupt.received().map(|_| None).ok_or_else(|| anyhow!(cause));
     }
     failure.iter().for_each(|cause| console::note(format!("error: {cause}")));
     let stopped_by = failure.clone().or(match measurement.as_ref().map(|report| report.stopped) {
@@ -75,14 +104,12 @@ pub fn run(options: &Options) -> Result<Exit> {
 
     let stopwatch = Instant::now();
     let twin = match stopped_by {
-        None => simulate_twin(&order.plan, warm_state, &folder, &interrupt)?,
+        None => simulate_twin(&order.plan, warm_state, folder, interrupt)?,
         Some(_) => None,
     };
     seconds.twin = stopwatch.elapsed().as_secs_f64();
     let ending = Ending { backend, measurement, stopped_by, seconds, twin };
-    let summary = recorder.finish(ending, guards.baseline.as_ref(), warnings)?;
-    let mishap = interrupt.exit().or(failure.map(|_| Exit::Failed));
-    conclusion::conclude(&summary, &folder, &options.run, &guards, mishap)
+    Ok(Some((recorder.finish(ending, baseline, warnings)?, failure.is_some())))
 }
 
 /// With no warm state, as after a live warm-up, it simulates that too. `None` if interrupted.
@@ -92,7 +119,7 @@ fn simulate_twin(
     folder: &ResultFolder,
     interrupt: &Interrupt,
 ) -> Result<Option<Totals>> {
-    let mut ledger = Ledger::new(&folder.root, TWIN, plan)?;
+    let mut ledger = Ledger::new(folder, TWIN, plan)?;
     let mut simulation = Simulation { plan, interrupt, ledger: Some(&mut ledger), logs: None };
     let mut simulator = match warm_state {
         Some(state) => Simulator::restored(plan, state)?,

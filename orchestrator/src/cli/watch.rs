@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 use emu_forwarder::internal::Phase;
 
-use super::interrupt::Interrupt;
 use super::progress::Progress;
 use super::simulation::Simulation;
 use crate::console;
 use crate::emulator::{Backend, Event, Order, Session};
+use crate::interrupt::Interrupt;
 use crate::lab::WarmupMode;
 use crate::results::{Ledger, Seconds};
 use crate::simulator::WarmState;

@@ -23,11 +23,13 @@ mod steal;
 pub mod supervisor;
 
 use std::env;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-pub use addresses::MAX_LINKS;
+use crate::plan::Plan;
+use addresses::MAX_LINKS;
 pub use protocol::{Backend, Event, Order};
 pub use session::Session;
 
@@ -40,4 +42,18 @@ fn helper(role: &str) -> Result<Command> {
     let mut command = Command::new(env::current_exe().context("cannot find the emu program")?);
     command.arg(role).stdout(Stdio::null());
     Ok(command)
+}
+
+pub fn forwarder_program() -> Result<PathBuf> {
+    let program = env::current_exe()?.with_file_name("emu-forwarder");
+    ensure!(program.is_file(), "{} is missing; install it beside emu", program.display());
+    Ok(program)
+}
+
+/// The problem continues the name of the lab.
+pub fn check_size(plan: &Plan) -> Result<(), String> {
+    match plan.links.len() {
+        ..=MAX_LINKS => Ok(()),
+        links => Err(format!("has {links} links, and {MAX_LINKS} fit; use a smaller map")),
+    }
 }

@@ -1,7 +1,6 @@
 //! Brings a lab up: descriptors, network, relay, forwarders and consumers' sockets.
 
 use std::collections::VecDeque;
-use std::env;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
@@ -34,8 +33,7 @@ impl<'a> Running<'a> {
     /// Returns once every process has said that it is ready.
     pub fn start(order: &'a Order) -> Result<Self> {
         let plan = &order.plan;
-        let program = env::current_exe()?.with_file_name("emu-forwarder");
-        ensure!(program.is_file(), "{} is missing; install it beside emu", program.display());
+        let program = super::forwarder_program()?;
         // A namespace and a netlink socket for each host; a channel or socket for each process.
         let for_directory = if plan.has_directory { 2 * plan.nodes.len() } else { 0 };
         reserve_descriptors(

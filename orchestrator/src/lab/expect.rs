@@ -48,7 +48,7 @@ impl Expectation {
 
 /// In the order of the metrics.
 pub fn read(top: &Section) -> Checked<Vec<Expectation>> {
-    let metrics: Vec<String> = Metrics::default().named().into_iter().map(|it| it.0).collect();
+    let metrics = Metrics::names();
     let keys = top.section("expect", &metrics.iter().map(String::as_str).collect::<Vec<_>>())?;
     let read = |metric: &String| keys.read(metric, |field| read_line(metric, field)).transpose();
     metrics.iter().filter_map(read).collect()

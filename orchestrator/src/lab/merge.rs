@@ -1,4 +1,4 @@
-//! How one layer of a lab goes over another, for `extends` and `--set`.
+//! How one layer of a lab goes over another, for `extends`, `--set` and experiments.
 
 use std::path::PathBuf;
 
@@ -7,20 +7,53 @@ use super::yaml::{self, Source, Value, Yaml};
 use super::{cache_size, router_set, topology, workload};
 use crate::error::{BadInput, Checked};
 
-/// Applies `key.path=YAML`.
-pub fn apply_setting(lab: &mut Yaml, setting: &str) -> Checked<()> {
-    let label = format!("--set {setting}");
-    let (keys, text) = split_setting(setting).ok_or_else(|| {
-        BadInput::at(&label, "write key.path=value, as in --set workload.rate=500")
-    })?;
-    if keys[0].eq_ignore_ascii_case("extends") {
-        return Err(BadInput::at(&label, "extends cannot be set here; write it in the lab"));
+/// A value for a key path.
+#[derive(Clone)]
+pub struct Setting {
+    pub keys: Vec<String>,
+    pub value: Yaml,
+}
+
+impl Setting {
+    /// From `key.path=YAML`.
+    pub fn parse(argument: &str) -> Checked<Self> {
+        let label = format!("--set {argument}");
+        let (keys, text) = split_setting(argument).ok_or_else(|| {
+            BadInput::at(&label, "write key.path=value, as in --set workload.rate=500")
+        })?;
+        let source = Source { label, folder: PathBuf::new(), has_lines: false };
+        Self::new(keys, yaml::parse(text, source)?)
     }
-    let value = yaml::parse(text, Source { label, folder: PathBuf::new(), has_lines: false })?;
-    if value.is_blank() {
-        return Err(BadInput::at(value.place, "the value is missing; give one, or null to delete"));
+
+    /// From `key.path: YAML` in a file.
+    pub fn of_entry(path: &str, value: &Yaml) -> Checked<Self> {
+        match split_setting(&format!("{path}=")) {
+            Some((keys, "")) => Self::new(keys, value.clone()),
+            _ => Err(BadInput::at(
+                &value.place,
+                format!("\"{path}\" is no key path; write one as in workload.rate: 500"),
+            )),
+        }
     }
-    set(lab, &keys, value, &mut Vec::new())
+
+    fn new(keys: Vec<String>, value: Yaml) -> Checked<Self> {
+        let problem = if keys[0].eq_ignore_ascii_case("extends") {
+            "extends cannot be set here; write it in the lab"
+        } else if value.is_blank() {
+            "the value is missing; give one, or null to delete"
+        } else {
+            return Ok(Self { keys, value });
+        };
+        Err(BadInput::at(value.place, problem))
+    }
+
+    pub fn has_the_path_of(&self, other: &Self) -> bool {
+        self.keys.join(".").eq_ignore_ascii_case(&other.keys.join("."))
+    }
+
+    pub fn apply(&self, base: &mut Yaml) -> Checked<()> {
+        set(base, &self.keys, self.value.clone(), &mut Vec::new())
+    }
 }
 
 /// Keys are separated by dots. Quotes protect one that holds a dot, and `[2]` picks from a list.

@@ -11,6 +11,7 @@ mod events;
 pub mod expect;
 mod generator;
 mod layers;
+pub mod library;
 mod links;
 mod merge;
 mod policy;
@@ -19,13 +20,13 @@ mod sheet;
 mod topology;
 mod workload;
 pub mod write;
-mod yaml;
+pub mod yaml;
 
 use std::collections::BTreeMap;
 
 use emu_forwarder::internal::Needs;
 
-use crate::error::Checked;
+use crate::error::{BadInput, Checked};
 use crate::maps::{MapFolders, PublicMap};
 use crate::topology::routes::Routing;
 use crate::topology::{Map, Pieces, Shape};
@@ -37,6 +38,7 @@ pub use cache::RouterSettings;
 pub use endpoints::{Consumers, Origins, consumer_name, origin_name};
 pub use events::{Change, Events, LinkChange};
 pub use layers::Document;
+pub use merge::Setting;
 pub use topology::Provenance;
 pub use workload::{Length, Load, Locality, ObjectSize, Spread, WarmupMode, Weibull, Workload};
 
@@ -92,13 +94,15 @@ impl Lab {
         warnings: &mut Vec<String>,
     ) -> Checked<Self> {
         let root = Field::root(&document.yaml);
-        if let Some(format) = root.peek("format")
-            && format.whole_number(1..=u64::MAX)? != FORMAT
-        {
-            return Err(format.value_error("is newer than this version reads; upgrade emu"));
+        if document.is_experiment() {
+            return Err(BadInput::at(
+                &root.yaml.place,
+                "this is an experiment; run it with emu sweep",
+            ));
         }
+        root.check_format(FORMAT)?;
         let top = root.section(KEYS)?;
-        let seed = top.read("seed", |it| it.whole_number(0..=u64::MAX))?.unwrap_or(1);
+        let seed = seed_of(document)?;
         let link_defaults = links::read_defaults(&top)?;
         let Some(topology) = top.get("topology") else {
             let example = "topology: {generate: {kind: line, routers: 3}}";
@@ -167,4 +171,8 @@ pub fn public_map(document: &Document) -> Checked<Option<&'static PublicMap>> {
     root.section(KEYS)?;
     let id = root.peek("topology").and_then(|topology| topology.peek("map"));
     id.map(|id| id.parsed(PublicMap::named)).transpose()
+}
+
+pub fn seed_of(document: &Document) -> Checked<u64> {
+    Field::root(&document.yaml).peek("seed").map_or(Ok(1), |it| it.whole_number(0..=u64::MAX))
 }

@@ -14,6 +14,7 @@ pub use catalog::{MAPS, PublicMap};
 pub use download::download;
 
 /// The folders that may hold public maps, in the order they are searched.
+#[derive(Default)]
 pub struct MapFolders {
     named: Option<PathBuf>,
     pub cache: Option<PathBuf>,

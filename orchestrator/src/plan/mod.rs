@@ -15,7 +15,9 @@ use emu_forwarder::internal::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::lab::{Lab, RouterSettings, Workload, consumer_name};
+use crate::error::Checked;
+use crate::lab::{Document, Lab, RouterSettings, Workload, consumer_name};
+use crate::maps::MapFolders;
 use crate::topology::Shape;
 use crate::workload::Catalog;
 
@@ -200,4 +202,16 @@ pub fn chunk_frames(content_bytes: u16) -> usize {
     let data =
         Data { name: Name::of_chunk(0, 1, 0), payload: Payload::Generated { content_bytes } };
     datagram_lengths(&Packet::bare(Body::Data(data))).len()
+}
+
+/// `warnings` may be filled even on an error, which they often explain.
+pub fn read(
+    document: &Document,
+    maps: &MapFolders,
+    warnings: &mut Vec<String>,
+) -> Checked<(Lab, Plan)> {
+    let lab = Lab::read(document, maps, warnings)?;
+    let plan = Plan::new(&lab);
+    warnings.extend(plan.short_timeout(&lab));
+    Ok((lab, plan))
 }

@@ -85,6 +85,12 @@ impl<B: Backend> Canvas<B> {
         Ok(self.area.draw(&Rectangle::new(corners.map(|corner| self.at(corner)), style))?)
     }
 
+    pub fn segment(&self, ends: [Point; 2], colour: RGBColor, width: f64) -> Result<()> {
+        Ok(self
+            .area
+            .draw(&PathElement::new(ends.map(|it| self.at(it)), self.line(colour, width)))?)
+    }
+
     /// Where a chart's `point` is on this canvas.
     pub fn position(&self, chart: &Chart<B>, point: Point) -> Point {
         let ((x, y), (left, top)) = (chart.backend_coord(&point), self.area.get_base_pixel());

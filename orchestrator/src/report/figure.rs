@@ -7,10 +7,11 @@ use plotters::style::text_anchor::HPos;
 
 use super::canvas::{ALERT_RED, Backend, Canvas, FONT, INK, TEXT_SIZE};
 use super::run::Run;
+use super::swatch::Swatch;
 
-const WIDTH: u32 = 900;
+pub const WIDTH: u32 = 900;
 const LEFT: f64 = 16.0;
-const ROW: f64 = 23.0;
+pub const ROW: f64 = 23.0;
 /// The PNG is drawn at this scale and then halved, since plotters does not smooth its lines.
 const BITMAP_SCALE: u32 = 4;
 
@@ -37,57 +38,94 @@ pub trait Plot<Of = Run> {
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, subject: &Of) -> Result<()>;
 }
 
+/// All of a figure but its plot.
+pub struct Heading {
+    pub name: String,
+    pub title: String,
+    pub caption: String,
+    pub alerts: Vec<String>,
+    pub legend: Vec<(String, Swatch)>,
+    pub size: (u32, u32),
+}
+
+pub trait Body {
+    fn draw<B: Backend>(&self, canvas: &Canvas<B>) -> Result<()>;
+}
+
 pub struct Figure {
-    pub name: &'static str,
+    pub name: String,
     pub svg: String,
     pub png: Vec<u8>,
 }
 
-pub fn render<S: Subject, P: Plot<S>>(plot: &P, subject: &S) -> Result<Figure> {
-    register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-        .map_err(|_| anyhow!("the built-in font is damaged"))?;
-    let (mut svg, height) = (String::new(), plot.height(subject));
-    let area = SVGBackend::with_string(&mut svg, (WIDTH, height)).into_drawing_area();
-    compose(plot, subject, Canvas { area, scale: 1.0 })?;
-
-    let size = (WIDTH * BITMAP_SCALE, height * BITMAP_SCALE);
-    let mut pixels = vec![0; (size.0 * size.1 * 3) as usize];
-    let area = BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area();
-    compose(plot, subject, Canvas { area, scale: BITMAP_SCALE.into() })?;
-    Ok(Figure { name: P::NAME, svg, png: halved_png(&pixels, size)? })
+impl<S, P: Plot<S>> Body for (&P, &S) {
+    fn draw<B: Backend>(&self, canvas: &Canvas<B>) -> Result<()> {
+        self.0.draw(canvas, self.1)
+    }
 }
 
-fn compose<S: Subject, P: Plot<S>>(
-    plot: &P,
-    subject: &S,
-    canvas: Canvas<impl Backend>,
-) -> Result<()> {
-    canvas.area.fill(&WHITE)?;
-    let font = canvas.font(TEXT_SIZE, INK);
-    let mut y = 22.0;
-    canvas.text(P::TITLE, (LEFT, y), HPos::Left, &canvas.font(22.0, INK))?;
-    y += ROW + 3.0;
-    canvas.text(&subject.caption(), (LEFT, y), HPos::Left, &font)?;
-    if !subject.alerts().is_empty() {
-        y += ROW;
-        let alerts = subject.alerts().join("  ·  ");
-        canvas.text(&alerts, (LEFT, y), HPos::Left, &canvas.font(19.0, ALERT_RED))?;
+pub fn render<S: Subject, P: Plot<S>>(plot: &P, subject: &S) -> Result<Figure> {
+    let legend = plot.legend(subject).into_iter();
+    let heading = Heading {
+        name: P::NAME.into(),
+        title: P::TITLE.into(),
+        caption: subject.caption(),
+        alerts: subject.alerts().into_iter().map(String::from).collect(),
+        legend: legend.map(|(label, colour)| (label, Swatch::Block(colour))).collect(),
+        size: (WIDTH, plot.height(subject)),
+    };
+    heading.render(&(plot, subject))
+}
+
+impl Heading {
+    pub fn render(self, body: &impl Body) -> Result<Figure> {
+        register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+            .map_err(|_| anyhow!("the built-in font is damaged"))?;
+        let mut svg = String::new();
+        let area = SVGBackend::with_string(&mut svg, self.size).into_drawing_area();
+        self.compose(body, Canvas { area, scale: 1.0 })?;
+
+        let size = (self.size.0 * BITMAP_SCALE, self.size.1 * BITMAP_SCALE);
+        let mut pixels = vec![0; size.0 as usize * size.1 as usize * 3];
+        let area = BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area();
+        self.compose(body, Canvas { area, scale: BITMAP_SCALE.into() })?;
+        Ok(Figure { name: self.name, svg, png: halved_png(&pixels, size)? })
     }
-    let mut x = LEFT;
-    let legend = plot.legend(subject);
-    y += if legend.is_empty() { 0.0 } else { ROW + 3.0 };
-    for (label, colour) in legend {
-        let width = 24.0 + canvas.width_of(&label, &font)?;
-        if x > LEFT && x + width > f64::from(WIDTH) - LEFT {
-            (x, y) = (LEFT, y + ROW);
+
+    fn compose(&self, body: &impl Body, canvas: Canvas<impl Backend>) -> Result<()> {
+        canvas.area.fill(&WHITE)?;
+        let (font, alarm) = (canvas.font(TEXT_SIZE, INK), canvas.font(19.0, ALERT_RED));
+        let mut y = 22.0;
+        canvas.text(&self.title, (LEFT, y), HPos::Left, &canvas.font(22.0, INK))?;
+        y += ROW + 3.0;
+        canvas.text(&self.caption, (LEFT, y), HPos::Left, &font)?;
+        let right = f64::from(self.size.0) - LEFT;
+        // Each of the two lists starts a line, and goes on to another when that is full.
+        let mut next_place = |x: &mut f64, width: f64| {
+            if *x + width > right {
+                (*x, y) = (LEFT, y + ROW + 1.0);
+            }
+            (std::mem::replace(x, *x + width + 24.0), y)
+        };
+        let mut x = right;
+        for alert in &self.alerts {
+            canvas.text(
+                alert,
+                next_place(&mut x, canvas.width_of(alert, &alarm)?),
+                HPos::Left,
+                &alarm,
+            )?;
         }
-        canvas.rectangle([(x, y - 5.0), (x + 18.0, y + 5.0)], colour.filled())?;
-        canvas.text(&label, (x + 24.0, y), HPos::Left, &font)?;
-        x += width + 24.0;
+        x = right;
+        for (label, swatch) in &self.legend {
+            let (left, middle) = next_place(&mut x, 24.0 + canvas.width_of(label, &font)?);
+            swatch.draw(&canvas, (left + 9.0, middle))?;
+            canvas.text(label, (left + 24.0, middle), HPos::Left, &font)?;
+        }
+        let (_, area) = canvas.area.split_vertically(canvas.pixels(y + 12.0));
+        body.draw(&Canvas { area, scale: canvas.scale })?;
+        Ok(canvas.area.present()?)
     }
-    let (_, area) = canvas.area.split_vertically(canvas.pixels(y + 12.0));
-    plot.draw(&Canvas { area, scale: canvas.scale }, subject)?;
-    Ok(canvas.area.present()?)
 }
 
 fn halved_png(rgb: &[u8], (width, height): (u32, u32)) -> Result<Vec<u8>> {

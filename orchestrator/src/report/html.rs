@@ -14,6 +14,9 @@ td { vertical-align: top; padding-right: 1.5em }
 .grid { overflow-x: auto; overflow-wrap: normal }
 .grid td { font-variant-numeric: tabular-nums }
 .grid tr:nth-child(even) { background: #f4f4f4 }
+.prose th { white-space: normal; min-width: 8em }
+.prose { font-size: 14px }
+summary { cursor: pointer; margin: .5em 0 }
 figure { margin: 2em 0 }
 svg { max-width: 100%; height: auto }
 .alert { border-left: 6px solid #b54500; background: #fdf0e6; padding: .5em 1em }
@@ -37,17 +40,35 @@ impl Page {
 
     /// A label and a value on each line.
     pub fn facts(&mut self, heading: &str, rows: &[[String; 2]]) {
-        let rows: String = rows.iter().map(|cells| row(cells, "td")).collect();
-        self.0 += &format!("<h2>{}</h2>\n<table>\n{rows}</table>\n", escaped(heading));
+        self.heading(heading);
+        self.lines(rows);
+    }
+
+    pub fn heading(&mut self, text: &str) {
+        self.0 += &format!("<h2>{}</h2>\n", escaped(text));
     }
 
     /// The first row names the columns.
     pub fn grid(&mut self, heading: &str, rows: &[Vec<String>]) {
-        let tags = std::iter::once("th").chain(std::iter::repeat("td"));
-        let rows: String = rows.iter().zip(tags).map(|(cells, tag)| row(cells, tag)).collect();
-        let heading = escaped(heading);
+        self.heading(heading);
+        self.0 += &grid(rows);
+    }
+
+    /// Likewise, for sentences.
+    pub fn prose_grid(&mut self, heading: &str, rows: &[Vec<String>]) {
+        self.heading(heading);
+        self.0 += &format!("<div class=\"prose\">{}</div>\n", grid(rows));
+    }
+
+    /// A table that opens on a click.
+    pub fn folded(&mut self, title: &str, rows: &[Vec<String>]) {
         self.0 +=
-            &format!("<h2>{heading}</h2>\n<div class=\"grid\"><table>\n{rows}</table></div>\n");
+            &format!("<details><summary>{}</summary>\n{}</details>\n", escaped(title), grid(rows));
+    }
+
+    pub fn lines(&mut self, rows: &[[String; 2]]) {
+        let rows: String = rows.iter().map(|cells| row(cells, "td")).collect();
+        self.0 += &format!("<table>\n{rows}</table>\n");
     }
 
     pub fn figures(&mut self, figures: &[Figure]) {
@@ -57,6 +78,12 @@ impl Page {
     pub fn finish(self) -> String {
         self.0 + "</html>\n"
     }
+}
+
+fn grid(rows: &[Vec<String>]) -> String {
+    let tags = std::iter::once("th").chain(std::iter::repeat("td"));
+    let rows: String = rows.iter().zip(tags).map(|(cells, tag)| row(cells, tag)).collect();
+    format!("<div class=\"grid\"><table>\n{rows}</table></div>\n")
 }
 
 fn row(cells: &[String], tag: &str) -> String {

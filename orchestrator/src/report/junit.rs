@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::html::escaped;
 use crate::error::{BadInput, Checked};
-use crate::results::{Outcome, OwnedFolder, Summary, folder_of_file};
+use crate::results::{Check, Outcome, OwnedFolder, folder_of_file};
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>";
 const COMPLETE: &str = "the run is complete";
@@ -20,7 +20,7 @@ pub struct JunitFile {
 }
 
 struct Case<'a> {
-    name: &'a str,
+    name: String,
     outcome: Outcome,
     finding: &'a str,
 }
@@ -34,7 +34,7 @@ impl JunitFile {
             let junit =
                 Self { folder: folder_of_file(path)?, file: file.into(), suite: suite.into() };
             let finding = "the run did not finish";
-            junit.write(&[Case { name: COMPLETE, outcome: Outcome::Failed, finding }], 0.0)?;
+            junit.write(&[Case::unless(COMPLETE, Some(finding))], 0.0)?;
             Ok(junit)
         };
         started().map_err(|error| {
@@ -43,15 +43,21 @@ impl JunitFile {
     }
 
     /// `strictness` is there under `--strict`, with what it did not accept.
-    pub fn finish(&self, summary: &Summary, strictness: Option<Option<&str>>) -> Result<()> {
-        let mut cases = vec![Case::unless(COMPLETE, summary.stopped_by.as_deref())];
+    pub fn finish(
+        &self,
+        stopped_by: Option<&str>,
+        strictness: Option<Option<&str>>,
+        checks: &[(String, &Check)],
+        seconds: f64,
+    ) -> Result<()> {
+        let mut cases = vec![Case::unless(COMPLETE, stopped_by)];
         cases.extend(strictness.map(|fault| Case::unless("--strict is met", fault)));
-        cases.extend(summary.expect.iter().map(|it| Case {
-            name: &it.metric,
+        cases.extend(checks.iter().map(|(prefix, it)| Case {
+            name: format!("{prefix}{}", it.metric),
             outcome: it.outcome,
             finding: &it.finding,
         }));
-        self.write(&cases, summary.seconds.measure)
+        self.write(&cases, seconds)
     }
 
     fn write(&self, cases: &[Case], seconds: f64) -> Result<()> {
@@ -74,11 +80,11 @@ impl JunitFile {
 impl<'a> Case<'a> {
     fn unless(name: &'a str, fault: Option<&'a str>) -> Self {
         let outcome = fault.map_or(Outcome::Passed, |_| Outcome::Failed);
-        Self { name, outcome, finding: fault.unwrap_or_default() }
+        Self { name: name.into(), outcome, finding: fault.unwrap_or_default() }
     }
 
     fn to_xml(&self, suite: &str) -> String {
-        let (name, finding) = (escaped(self.name), escaped(self.finding));
+        let (name, finding) = (escaped(&self.name), escaped(self.finding));
         let content = match self.outcome {
             Outcome::Passed => format!("<system-out>{finding}</system-out>"),
             Outcome::Failed => format!("<failure message=\"{finding}\">{finding}</failure>"),

@@ -12,6 +12,8 @@ mod over_time;
 mod page;
 mod plots;
 mod run;
+mod swatch;
+mod sweep;
 mod timeline;
 
 use std::path::{Path, PathBuf};
@@ -24,9 +26,10 @@ pub use comparison::Comparison;
 use figure::{Figure, render};
 pub use junit::JunitFile;
 use run::Run;
+pub use sweep::draw_sweep;
 
-const PAGE: &str = "report.html";
-const PLOTS: &str = "plots";
+pub const PAGE: &str = "report.html";
+pub const PLOTS: &str = "plots";
 const TABLE: &str = "comparison.csv";
 
 /// Draws a run's report in its own folder. Returns the path of the page.

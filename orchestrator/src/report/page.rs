@@ -32,7 +32,7 @@ pub fn html(run: &Run, figures: &[Figure]) -> String {
 }
 
 fn about(summary: &Summary) -> Vec<[String; 2]> {
-    let (machine, seconds) = (&summary.machine, summary.seconds);
+    let seconds = summary.seconds;
     let about = [
         ("mode", summary.source()),
         ("excess is over", summary.timing.method.clone()),
@@ -49,10 +49,7 @@ fn about(summary: &Summary) -> Vec<[String; 2]> {
                 seconds.twin
             ),
         ),
-        (
-            "machine",
-            format!("{}, {} cores, Linux {}", machine.processor, machine.cores, machine.kernel),
-        ),
+        ("machine", summary.machine.describe()),
         ("map SHA-256", summary.map_sha256.clone()),
         ("emu", summary.version.clone()),
     ];

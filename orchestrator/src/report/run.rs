@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::figure::Subject;
 use super::timeline::Timeline;
-use crate::error::Checked;
+use crate::error::{BadInput, Checked};
 use crate::results::{
     Distribution, Fate, LINKS, LinkRow, NODES, NodeRow, REQUESTS, RequestRow, Role, Summary, TWIN,
     Verdict, damaged, read_rows,
@@ -35,6 +35,10 @@ pub struct Run {
 impl Run {
     pub fn read(folder: &Path) -> Checked<Self> {
         let summary = Summary::read(folder)?;
+        if !summary.records {
+            let problem = "was run without per-request records; rerun its lab.yaml to plot them";
+            return Err(BadInput::at(folder.display(), problem));
+        }
         let each = if summary.events.is_empty() {
             REQUESTS_PER_WINDOW
         } else {

@@ -40,6 +40,15 @@ impl Outcome {
 }
 
 impl Check {
+    /// Such as `1 FAILED, 3 passed`.
+    pub fn tally<'a>(checks: impl Iterator<Item = &'a Self> + Clone) -> Option<String> {
+        let counts = [Outcome::Failed, Outcome::Passed, Outcome::Skipped].map(|outcome| {
+            let count = checks.clone().filter(|it| it.outcome == outcome).count();
+            (count > 0).then(|| format!("{count} {}", outcome.name()))
+        });
+        counts.into_iter().flatten().reduce(|all, next| format!("{all}, {next}"))
+    }
+
     pub fn all(
         lines: &[Expectation],
         metrics: &Metrics,

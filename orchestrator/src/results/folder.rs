@@ -30,6 +30,8 @@ const MARKER: &str = ".unfinished";
 pub struct ResultFolder {
     pub root: OwnedFolder,
     pub logs: OwnedFolder,
+    /// Without them, it has no logs and no file with a row for each request.
+    pub keeps_records: bool,
     /// The folders that were made for it, outermost first.
     made: Vec<PathBuf>,
     /// Held until the process ends, however it ends.
@@ -39,12 +41,12 @@ pub struct ResultFolder {
 impl ResultFolder {
     /// Without `out`, the folder is `results/<name>-<UTC time>`.
     pub fn claim(out: Option<&Path>, lab_name: &str) -> Checked<Self> {
-        make(out, lab_name, Self::occupy)
+        claim_with(out, lab_name, Self::occupy)
     }
 
     fn occupy(root: OwnedFolder, made: Vec<PathBuf>) -> Result<Self> {
         let shown = root.path.display();
-        let lock = File::from(root.descriptor.try_clone()?);
+        let lock = root.handle()?;
         // Some network file systems have no locks. The marker still keeps results safe there.
         let is_locked = match lock.try_lock() {
             Err(fs::TryLockError::WouldBlock) => bail!("{shown} is in use by another run"),
@@ -57,10 +59,13 @@ impl ResultFolder {
         refuse_files_but(&[], &root)?;
         root.create(MARKER)?;
         let (logs, _) = root.subfolder(LOGS)?;
-        Ok(Self { root, logs, made, _lock: lock })
+        Ok(Self { root, logs, keeps_records: true, made, _lock: lock })
     }
 
     pub fn finish(&self, summary_json: &str) -> Result<()> {
+        if !self.keeps_records {
+            let _ = fs::remove_dir_all(&self.logs.path);
+        }
         self.root.write(SUMMARY, summary_json)?;
         self.root.remove(MARKER);
         Ok(())
@@ -76,7 +81,7 @@ impl ResultFolder {
 /// For a report that is drawn outside a run's folder. It may replace an earlier one, which is
 /// made of `own_names`.
 pub fn folder_for_report(out: Option<&Path>, own_names: &[&str]) -> Checked<OwnedFolder> {
-    make(out, "comparison", |root, _| refuse_files_but(own_names, &root).map(|()| root))
+    claim_with(out, "comparison", |root, _| refuse_files_but(own_names, &root).map(|()| root))
 }
 
 /// The folder that a file is to go in. It is made if it is missing.
@@ -84,7 +89,8 @@ pub fn folder_of_file(file: &Path) -> Result<OwnedFolder> {
     make_path(file.parent().unwrap_or(file), &mut Vec::new())
 }
 
-fn make<T>(
+/// Makes the folder, and removes what it made unless `occupy` accepts it.
+pub fn claim_with<T>(
     out: Option<&Path>,
     stem: &str,
     occupy: impl FnOnce(OwnedFolder, Vec<PathBuf>) -> Result<T>,
@@ -100,7 +106,7 @@ fn make<T>(
     })
 }
 
-fn refuse_files_but(allowed: &[&str], root: &OwnedFolder) -> Result<()> {
+pub fn refuse_files_but(allowed: &[&str], root: &OwnedFolder) -> Result<()> {
     for entry in fs::read_dir(&root.path)? {
         let name = entry?.file_name();
         if !allowed.iter().any(|it| name == *it) {

@@ -1,7 +1,7 @@
 //! A summary in a few lines, for a terminal or a page.
 
 use super::twin::Twin;
-use super::{Metrics, Outcome, Summary};
+use super::{Check, Metrics, Summary};
 use crate::words::counted;
 
 pub fn shown(value: Option<f64>, digits: usize, unit: &str) -> String {
@@ -76,7 +76,7 @@ impl Summary {
             ("idealised", self.idealised.then(|| "routers know of every copy at no cost".into())),
             ("timing", Some(self.trust())),
             ("twin", self.twin.as_ref().map(Twin::headline)),
-            ("expect", self.expectations()),
+            ("expect", Check::tally(self.expect.iter())),
         ];
         lines.into_iter().filter_map(|(label, value)| Some([label.to_owned(), value?])).collect()
     }
@@ -92,14 +92,6 @@ impl Summary {
         });
         let remarks: String = failures.chain(left_out).collect();
         format!("{satisfied} of {requests} requests, with {again}{remarks}")
-    }
-
-    fn expectations(&self) -> Option<String> {
-        let counts = [Outcome::Failed, Outcome::Passed, Outcome::Skipped].map(|outcome| {
-            let count = self.expect.iter().filter(|it| it.outcome == outcome).count();
-            (count > 0).then(|| format!("{count} {}", outcome.name()))
-        });
-        counts.into_iter().flatten().reduce(|all, next| format!("{all}, {next}"))
     }
 
     fn discovery(&self) -> String {
@@ -129,7 +121,7 @@ impl Metrics {
     /// A row of column names, then one for each metric.
     pub fn side_by_side(columns: &[(&str, &Metrics)]) -> Vec<Vec<String>> {
         let mut rows = vec![vec!["metric".to_owned()]];
-        rows.extend(Self::default().named().into_iter().map(|(name, _)| vec![name]));
+        rows.extend(Self::names().into_iter().map(|name| vec![name]));
         for (label, metrics) in columns {
             let values = metrics.named().into_iter().map(|(name, value)| match name.as_str() {
                 "retransmissions" | "evictions" => shown(value, 0, ""),

@@ -7,7 +7,6 @@ use std::time::Duration;
 use anyhow::Result;
 use emu_forwarder::internal::{LogLine, NodeId, Phase};
 
-use super::OwnedFolder;
 use super::discovery::Discovery;
 use super::folder::DOWNLOADS;
 use super::logs::Logs;
@@ -15,6 +14,7 @@ use super::metrics::{Metrics, Tally};
 use super::rank_error::RankError;
 use super::rows::{self, DownloadRow, Fate, NodeRow, RequestRow, Text};
 use super::traffic::Traffic;
+use super::{OwnedFolder, ResultFolder};
 use crate::plan::Plan;
 use crate::workload::{Outcome, PhaseReport, Record, first_serial};
 
@@ -22,7 +22,7 @@ pub struct Ledger<'a> {
     folder: &'a OwnedFolder,
     file: &'static Path,
     plan: &'a Plan,
-    requests: csv::Writer<File>,
+    requests: Option<csv::Writer<File>>,
     downloads: Option<csv::Writer<File>>,
     first_serial: u64,
     rank_error: RankError,
@@ -39,9 +39,11 @@ pub struct Totals {
 }
 
 impl<'a> Ledger<'a> {
-    /// It writes a row to `file` for each record.
-    pub fn new(folder: &'a OwnedFolder, file: &'static str, plan: &'a Plan) -> Result<Self> {
-        let started = rows::writer::<RequestRow, _>(folder.create(file)?);
+    /// It writes a row to `file` for each record, if the folder keeps those.
+    pub fn new(results: &'a ResultFolder, file: &'static str, plan: &'a Plan) -> Result<Self> {
+        let folder = &results.root;
+        let created = results.keeps_records.then(|| folder.create(file)).transpose()?;
+        let started = created.map(rows::writer::<RequestRow, _>).transpose();
         let (file, first_serial) = (Path::new(file), first_serial(&plan.workload, Phase::Measure));
         Ok(Self {
             folder,
@@ -72,7 +74,8 @@ impl<'a> Ledger<'a> {
         if let Some((writer, download)) = self.downloads.as_mut().zip(download) {
             self.folder.explain(Path::new(DOWNLOADS), writer.serialize(download))?;
         }
-        self.folder.explain(self.file, self.requests.serialize(row))
+        let written = self.requests.as_mut().map_or(Ok(()), |writer| writer.serialize(row));
+        self.folder.explain(self.file, written)
     }
 
     pub fn add_log(&mut self, node: NodeId, line: LogLine) {
@@ -89,7 +92,8 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn close(mut self, measurement: Option<&PhaseReport>) -> Result<Totals> {
-        self.folder.explain(self.file, self.requests.flush())?;
+        self.folder
+            .explain(self.file, self.requests.iter_mut().try_for_each(csv::Writer::flush))?;
         self.folder.explain(
             Path::new(DOWNLOADS),
             self.downloads.iter_mut().try_for_each(csv::Writer::flush),

@@ -49,6 +49,10 @@ pub struct Metrics {
 }
 
 impl Metrics {
+    pub fn names() -> Vec<String> {
+        Self::default().named().into_iter().map(|(name, _)| name).collect()
+    }
+
     pub fn get(&self, key: &str) -> Option<f64> {
         self.named().into_iter().find(|(name, _)| name == key)?.1
     }

@@ -24,15 +24,15 @@ mod verdict;
 pub use checks::{Check, Outcome};
 pub use distribution::Distribution;
 pub use folder::{
-    LAB, LINKS, NODES, PLACEMENT, REQUESTS, ResultFolder, TRACE, TWIN, folder_for_report,
-    folder_of_file,
+    LAB, LINKS, NODES, PLACEMENT, REQUESTS, ResultFolder, TRACE, TWIN, claim_with,
+    folder_for_report, folder_of_file, refuse_files_but,
 };
 pub use headlines::shown;
 pub use ledger::{Ledger, Totals};
 pub use logs::{log_name, read_logs, write_log};
 pub use metrics::Metrics;
 pub use owned_folder::OwnedFolder;
-pub use read::{damaged, read_rows};
+pub use read::{damaged, read_json, read_rows};
 pub use recorder::{Ending, Recorder};
 pub use rows::{Fate, LinkRow, NodeRow, RequestRow, Role, Text};
 pub use summary::{Mode, Seconds, Summary};

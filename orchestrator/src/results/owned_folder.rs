@@ -21,7 +21,7 @@ const AS_FOLDER: OFlag = OFlag::O_DIRECTORY.union(OFlag::O_CLOEXEC);
 pub struct OwnedFolder {
     pub path: PathBuf,
     pub owner: Option<Invoker>,
-    pub(super) descriptor: OwnedFd,
+    descriptor: OwnedFd,
 }
 
 impl OwnedFolder {
@@ -68,6 +68,11 @@ impl OwnedFolder {
             Ok(renameat(&self.descriptor, partial.as_str(), &self.descriptor, name)?)
         });
         self.explain(Path::new(name), written).inspect_err(|_| self.remove(&partial))
+    }
+
+    /// To lock the folder with. The lock lasts as long as the handle.
+    pub fn handle(&self) -> Result<File> {
+        Ok(openat(&self.descriptor, ".", AS_FOLDER, Mode::empty())?.into())
     }
 
     pub fn remove(&self, name: &str) {

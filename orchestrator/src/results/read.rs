@@ -1,4 +1,4 @@
-//! Reads a result folder's CSV files, also after a spreadsheet has saved them again.
+//! Reads a result folder's files, also after an editor or a spreadsheet has saved them again.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
@@ -9,12 +9,25 @@ use csv::{ReaderBuilder, StringRecord, Trim};
 use serde::de::DeserializeOwned;
 
 use crate::error::{BadInput, Checked};
+use crate::text_file::TextFile;
 
 /// The columns that hold fixed words, whose letter case does not matter.
 const WORD_COLUMNS: [&str; 5] = ["aggregated", "off_path", "outcome", "role", "traffic"];
 
 pub fn damaged(path: &Path, problem: impl std::fmt::Display) -> BadInput {
     BadInput::at(path.display(), format!("{problem}; restore the file as emu wrote it"))
+}
+
+/// Of a file whose key `format` may be up to `newest`.
+pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u32) -> Checked<T> {
+    let bytes = std::fs::read(path).map_err(|it| damaged(path, it))?;
+    let file = TextFile::decode(path.display().to_string(), &bytes)?;
+    let problem = |error: serde_json::Error| damaged(path, error);
+    let any: serde_json::Value = serde_json::from_str(&file.text).map_err(problem)?;
+    if any["format"].as_u64().is_some_and(|format| format > newest.into()) {
+        return Err(BadInput::at(&file.label, "is newer than this version reads; upgrade emu"));
+    }
+    serde_json::from_str(&file.text).map_err(problem)
 }
 
 pub fn read_rows<Row: DeserializeOwned>(path: &Path, take: impl FnMut(Row)) -> Checked<()> {

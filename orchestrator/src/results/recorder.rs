@@ -37,8 +37,8 @@ impl<'a> Recorder<'a> {
         for (name, bytes) in lab::write::to_files(lab, plan.timeout)? {
             folder.root.write(name, bytes)?;
         }
-        let mut ledger = Ledger::new(&folder.root, REQUESTS, plan)?;
-        if plan.workload.object_size != ObjectSize::ONE_CHUNK {
+        let mut ledger = Ledger::new(folder, REQUESTS, plan)?;
+        if folder.keeps_records && plan.workload.object_size != ObjectSize::ONE_CHUNK {
             ledger.list_downloads()?;
         }
         Ok(Self { folder, lab, plan, ledger })
@@ -84,6 +84,7 @@ impl<'a> Recorder<'a> {
             stopped_by: ending.stopped_by,
             stand_in: lab.provenance.stand_in,
             idealised: plan.has_directory,
+            records: folder.keeps_records,
             routers: lab.map.routers.len(),
             links: lab.map.links.len(),
             requests: totals.tally.requests,

@@ -1,5 +1,7 @@
 //! The rows of the CSV files. Field names are column names, and are promised to users.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::workload::Traffic;
@@ -145,13 +147,18 @@ impl From<&str> for Text {
     }
 }
 
+impl Text {
+    pub fn escaped(text: &str) -> Cow<'_, str> {
+        match text.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
+            true => format!("'{text}").into(),
+            false => text.into(),
+        }
+    }
+}
+
 impl Serialize for Text {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        if self.0.trim_start().starts_with(['=', '+', '-', '@', '\'']) {
-            out.serialize_str(&format!("'{}", self.0))
-        } else {
-            out.serialize_str(&self.0)
-        }
+        out.serialize_str(&Self::escaped(&self.0))
     }
 }
 

@@ -6,15 +6,14 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::checks::Check;
-use super::damaged;
 use super::folder::SUMMARY;
 use super::metrics::Metrics;
+use super::read_json;
 use super::twin::Twin;
 use super::verdict::Timing;
 use crate::emulator::Backend;
 use crate::error::{BadInput, Checked};
 use crate::plan::Mark;
-use crate::text_file::TextFile;
 
 pub const FORMAT: u32 = 1;
 
@@ -32,6 +31,9 @@ pub struct Summary {
     /// Whether routers had the replica directory, which no real network has.
     #[serde(default)]
     pub idealised: bool,
+    /// Whether the folder has the logs, and a row for each request.
+    #[serde(default = "always")]
+    pub records: bool,
     pub routers: usize,
     pub links: usize,
     pub requests: u64,
@@ -66,14 +68,12 @@ impl Summary {
                 format!("has no {SUMMARY}; name a folder that `emu up` or `emu sim` has finished");
             return Err(BadInput::at(folder.display(), problem));
         }
-        let file = TextFile::read(&path)?;
-        let problem = |error: serde_json::Error| damaged(&path, error);
-        let any: serde_json::Value = serde_json::from_str(&file.text).map_err(problem)?;
-        if any["format"].as_u64().is_some_and(|format| format > FORMAT.into()) {
-            return Err(BadInput::at(&file.label, "is newer than this version reads; upgrade emu"));
-        }
-        serde_json::from_str(&file.text).map_err(problem)
+        read_json(&path, FORMAT)
     }
+}
+
+fn always() -> bool {
+    true
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -103,6 +103,8 @@ pub struct Seconds {
     pub teardown: f64,
     #[serde(default)]
     pub twin: f64,
+    /// The processor time of a simulated measurement.
+    pub processor: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -113,6 +115,10 @@ pub struct Machine {
 }
 
 impl Machine {
+    pub fn describe(&self) -> String {
+        format!("{}, {} cores, Linux {}", self.processor, self.cores, self.kernel)
+    }
+
     pub fn this() -> Self {
         let kernel = fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or("unknown".into());
         let cpuinfo = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();

@@ -99,6 +99,20 @@ impl<'a> Field<'a> {
         })
     }
 
+    pub fn yes_or_no(&self) -> Checked<bool> {
+        self.choice(&[("true", true), ("false", false), ("yes", true), ("no", false)])
+    }
+
+    /// Of a whole file, before its other keys are read.
+    pub fn check_format(&self, newest: u64) -> Checked<()> {
+        match self.peek("format") {
+            Some(format) if format.whole_number(1..=u64::MAX)? > newest => {
+                Err(format.value_error("is newer than this version reads; upgrade emu"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// A path, relative to the file that holds this field.
     pub fn file(&self) -> Checked<PathBuf> {
         let path = self.yaml.place.source.folder.join(self.text()?);
@@ -123,6 +137,15 @@ impl<'a> Field<'a> {
         };
         let item = |(index, yaml)| Field { yaml, path: format!("{}[{index}]", self.path) };
         Ok(items.iter().enumerate().map(item).collect())
+    }
+
+    /// A value that is no list counts as a list of one.
+    pub fn one_or_more(&self) -> Checked<Vec<Field<'a>>> {
+        match self.items() {
+            Ok(items) if items.is_empty() => Err(self.error("is empty; list at least one value")),
+            Ok(items) => Ok(items),
+            Err(_) => Ok(vec![self.clone()]),
+        }
     }
 
     /// The entries of a mapping whose keys the user chooses.

@@ -74,6 +74,26 @@ impl Yaml {
     }
 }
 
+/// On one line, and without quotes.
+impl fmt::Display for Yaml {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.value {
+            Value::Scalar { text, .. } => out.write_str(text),
+            Value::List(items) => {
+                write!(
+                    out,
+                    "[{}]",
+                    items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")
+                )
+            }
+            Value::Map(entries) => {
+                let entries = entries.iter().map(|(key, value)| format!("{key}: {value}"));
+                write!(out, "{{{}}}", entries.collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+}
+
 impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.source.label)?;

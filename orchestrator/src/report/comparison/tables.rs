@@ -73,8 +73,7 @@ impl Comparison {
 
     pub fn csv(&self) -> Result<Vec<u8>> {
         let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
-        let (metric_names, _): (Vec<_>, Vec<_>) = Metrics::default().named().into_iter().unzip();
-        writer.serialize((CSV_COLUMNS, metric_names))?;
+        writer.serialize((CSV_COLUMNS, Metrics::names()))?;
         for Entry { label, run, .. } in &self.entries {
             let it = &run.summary;
             let names = [label, &it.name].map(|name| Text::from(name.as_str()));

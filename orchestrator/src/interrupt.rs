@@ -9,7 +9,7 @@ use nix::sys::signal::Signal;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::Exit;
+use crate::cli::Exit;
 
 pub struct Interrupt(Arc<AtomicUsize>);
 

@@ -1,0 +1,60 @@
+//! The hidden command that does one run of a sweep, here or on a cluster's node.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+use clap::Args;
+use nix::sys::prctl::set_pdeathsig;
+use nix::sys::signal::Signal;
+
+use super::{Exit, sim, up};
+use crate::interrupt::Interrupt;
+use crate::lab::Document;
+use crate::maps::MapFolders;
+use crate::plan;
+use crate::results::{LAB, Mode, ResultFolder};
+use crate::sweep::{JobId, Programs, SweepFolder};
+
+#[derive(Args)]
+pub struct Options {
+    folder: PathBuf,
+    #[arg(value_parser = |text: &str| JobId::try_from(text.to_owned()))]
+    id: JobId,
+    /// The process that it must not outlive
+    #[arg(long)]
+    parent: Option<u32>,
+}
+
+pub fn run(Options { folder, id, parent }: &Options) -> Result<Exit> {
+    if let Some(parent) = *parent {
+        set_pdeathsig(Signal::SIGKILL)?;
+        ensure!(std::os::unix::process::parent_id() == parent, "the sweep has ended");
+    }
+    let sweep = SweepFolder::open(folder)?;
+    if let Some((job, _held)) = sweep.take_job(id)? {
+        ensure!(
+            Programs::default().hash(job.mode)? == job.programs,
+            "emu or its forwarder has changed since the sweep began; start it again"
+        );
+        let (document, mut warnings) =
+            (Document::load(&sweep.job_path(id).join(LAB), &[])?, Vec::new());
+        let (lab, plan) = plan::read(&document, &MapFolders::default(), &mut warnings)?;
+        let interrupt = Interrupt::catch()?;
+        let mut results = ResultFolder::claim(Some(&sweep.run_path(id)), &lab.name)?;
+        results.keeps_records = job.keeps_records;
+        let summary = match job.mode {
+            Mode::Simulated => {
+                Some(sim::simulate(&lab, &plan, &results, &interrupt, None, warnings)?)
+            }
+            Mode::Emulated => {
+                up::emulate(&lab, plan, job.backend, &results, &interrupt, None, warnings)?
+                    .map(|it| it.0)
+            }
+        };
+        if let Some(cause) = summary.map_or(interrupt.cause(), |it| it.stopped_by) {
+            bail!(cause);
+        }
+    }
+    sweep.finish_job(id);
+    Ok(Exit::Done)
+}

@@ -1,0 +1,126 @@
+//! The axes of one panel, and the marks that all kinds of figure share.
+
+use anyhow::Result;
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::scale::Scale;
+use crate::report::canvas::{
+    ALERT_RED, Backend, Canvas, FAINT, GREY, INK, Point, TEXT_SIZE, shortened,
+};
+
+pub const TICK_SIZE: f64 = 14.0;
+const CAP: f64 = 3.0;
+
+pub struct Frame<'a, B: Backend> {
+    pub canvas: &'a Canvas<B>,
+    x: Scale,
+    y: Scale,
+    /// Bottom left, then top right.
+    corners: [Point; 2],
+}
+
+pub struct Titles<'a> {
+    pub panel: &'a str,
+    pub x: &'a str,
+    pub y: &'a str,
+}
+
+impl<'a, B: Backend> Frame<'a, B> {
+    /// Names along x all stay, upright if need be. Of numbers, those that fit do.
+    pub fn draw(
+        canvas: &'a Canvas<B>,
+        x: Scale,
+        y: Scale,
+        titles: &Titles,
+        has_names: bool,
+    ) -> Result<Self> {
+        let (font, title_font) = (canvas.font(TICK_SIZE, INK), canvas.font(TEXT_SIZE, INK));
+        let widest = |scale: &Scale| {
+            scale
+                .ticks
+                .iter()
+                .try_fold(0.0, |most: f64, it| canvas.width_of(&it.1, &font).map(|it| most.max(it)))
+        };
+        let (width, height) = canvas.size();
+        let left = widest(&y)? + if titles.y.is_empty() { 22.0 } else { 42.0 };
+        let (right, longest) = (width - 18.0, widest(&x)?);
+        let is_upright = has_names && (longest + 6.0) * x.ticks.len() as f64 > right - left;
+        let bottom = height - 34.0 - if is_upright { longest + 4.0 } else { 16.0 };
+        let top = if titles.panel.is_empty() { 12.0 } else { 32.0 };
+        let frame = Self { canvas, x, y, corners: [(left, bottom), (right, top)] };
+
+        for (value, label) in &frame.y.ticks {
+            let (_, level) = frame.at(0.0, *value);
+            canvas.segment([(left - 4.0, level), (right, level)], FAINT, 1.0)?;
+            canvas.text(label, (left - 8.0, level), HPos::Right, &font)?;
+        }
+        let mut taken = f64::NEG_INFINITY;
+        for (value, label) in &frame.x.ticks {
+            let ((place, _), half) = (frame.at(*value, 0.0), canvas.width_of(label, &font)? / 2.0);
+            canvas.segment(
+                [(place, bottom + 4.0), (place, if has_names { bottom } else { top })],
+                FAINT,
+                1.0,
+            )?;
+            if is_upright {
+                frame.upright(label, (place, bottom + 8.0 + half), &font)?;
+            } else if has_names || place - half > taken {
+                canvas.text(label, (place, bottom + 14.0), HPos::Center, &font)?;
+                taken = place + half + 8.0;
+            }
+        }
+        canvas.segment([(left, top), (left, bottom)], GREY, 1.0)?;
+        canvas.segment([(left, bottom), (right, bottom)], GREY, 1.0)?;
+        let fitted = |text: &str, room: f64| shortened(text, ((room / 6.5) as usize).max(12));
+        let middle = (left + right) / 2.0;
+        canvas.text(
+            &fitted(titles.panel, right - left),
+            (middle, 18.0),
+            HPos::Center,
+            &title_font,
+        )?;
+        canvas.text(
+            &fitted(titles.x, right - left),
+            (middle, height - 16.0),
+            HPos::Center,
+            &title_font,
+        )?;
+        frame.upright(&fitted(titles.y, height), (20.0, (top + bottom) / 2.0), &title_font)?;
+        Ok(frame)
+    }
+
+    fn upright(&self, text: &str, centre: Point, font: &TextStyle) -> Result<()> {
+        self.canvas.text(text, centre, HPos::Center, &font.transform(FontTransform::Rotate270))
+    }
+
+    pub fn at(&self, x: f64, y: f64) -> Point {
+        let [(left, bottom), (right, top)] = self.corners;
+        (left + self.x.share(x) * (right - left), bottom + self.y.share(y) * (top - bottom))
+    }
+
+    pub fn block(&self, from: Point, to: Point, colour: RGBColor) -> Result<()> {
+        let ((x0, y0), (x1, y1)) = (self.at(from.0, from.1), self.at(to.0, to.1));
+        self.canvas.rectangle([(x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1))], colour.filled())
+    }
+
+    /// An interval between two places, upright or level.
+    pub fn whisker(&self, ends @ [a, b]: [Point; 2], colour: RGBColor) -> Result<()> {
+        if a == b {
+            return Ok(());
+        }
+        let (dx, dy) = if a.0 == b.0 { (CAP, 0.0) } else { (0.0, CAP) };
+        self.canvas.segment(ends, colour, 1.0)?;
+        ends.iter().try_for_each(|(x, y)| {
+            self.canvas.segment([(x - dx, y - dy), (x + dx, y + dy)], colour, 1.0)
+        })
+    }
+
+    /// The signs of what is doubtful, beside a place.
+    pub fn signs(&self, signs: &str, (x, y): Point) -> Result<()> {
+        if signs.is_empty() {
+            return Ok(());
+        }
+        self.canvas.text(signs, (x + 6.0, y - 9.0), HPos::Left, &self.canvas.font(20.0, ALERT_RED))
+    }
+}

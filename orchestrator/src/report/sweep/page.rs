@@ -1,0 +1,106 @@
+//! The page of a sweep.
+
+use std::collections::BTreeSet;
+
+use crate::report::figure::Figure;
+use crate::report::html::Page;
+use crate::sweep::{Findings, Labels, Quantity, Standing, Status, Study, combinations};
+
+const MOST_LISTED: usize = 100;
+
+/// `figures` has a list for each study.
+pub fn html(findings: &Findings, figures: &[Vec<Figure>]) -> String {
+    let outline = &findings.outline;
+    let mut page = Page::titled(&outline.name);
+    outline.about.iter().for_each(|about| page.paragraph(about));
+    findings.doubts().iter().chain(&outline.warnings).for_each(|doubt| page.alert(doubt));
+    if !outline.changes.is_empty() {
+        page.alert(&format!("Changed on the command line: {}", outline.changes.join(";  ")));
+    }
+    claims(&mut page, findings);
+    for (study, figures) in outline.studies.iter().zip(figures) {
+        page.heading(if study.name.is_empty() { "Results" } else { &study.name });
+        study.about.iter().for_each(|about| page.paragraph(about));
+        page.figures(figures);
+        page.lines(&study.setup);
+        page.folded("Means, with 95% intervals", &means(findings, study));
+    }
+    let troubled = outline
+        .runs()
+        .filter(|(_, run)| ![Status::Ok, Status::Missing].contains(&findings.of(run).status));
+    let troubled = troubled.map(|(study, run)| {
+        vec![study.describe_run(run), findings.of(run).cause.clone().unwrap_or_default()]
+    });
+    let rows: Vec<_> = [vec!["run".into(), "cause".into()]]
+        .into_iter()
+        .chain(troubled.take(MOST_LISTED))
+        .collect();
+    if rows.len() > 1 {
+        page.prose_grid("Runs that did not finish", &rows);
+    }
+    page.facts("Sweep", &about(findings));
+    page.finish()
+}
+
+fn claims(page: &mut Page, findings: &Findings) {
+    let rulings = findings.rulings();
+    if rulings.is_empty() {
+        return;
+    }
+    let mut rows =
+        vec![["claim", "outcome", "ours", "check", "cause of the gap"].map(String::from).into()];
+    rows.extend(rulings.iter().map(|it| {
+        vec![
+            it.claim.clone(),
+            it.finding(),
+            it.ours.clone(),
+            it.check.clone(),
+            it.cause.clone().unwrap_or_default(),
+        ]
+    }));
+    let held = rulings.iter().filter(|it| it.outcome == Standing::Holds).count();
+    page.prose_grid(&format!("Claims: {held} of {} hold", rulings.len()), &rows);
+}
+
+/// Of what the figures show, and the usual two.
+fn means(findings: &Findings, study: &Study) -> Vec<Vec<String>> {
+    let mut quantities: Vec<Quantity> = Vec::new();
+    let usual = ["hit_ratio", "latency_mean_ms"].map(Quantity::of);
+    for quantity in study.figures.iter().flat_map(|it| &it.y).chain(&usual) {
+        quantities.extend((!quantities.contains(quantity)).then(|| quantity.clone()));
+    }
+    let names =
+        study.axes.iter().map(|it| it.name.clone()).chain(quantities.iter().map(Quantity::name));
+    let row = |labels: Labels| {
+        let samples: Vec<_> =
+            quantities.iter().map(|it| findings.sample(study, &labels, &[], it)).collect();
+        let values = samples
+            .iter()
+            .map(|it| it.interval().map_or("n/a".into(), |it| it.shown()) + &it.signs());
+        let mut remarks: BTreeSet<String> = samples
+            .iter()
+            .flat_map(|it| it.doubts())
+            .map(|(sign, meaning)| format!("{sign} {meaning}"))
+            .collect();
+        remarks.extend(samples.iter().any(|it| it.stand_in).then(|| "stand-in map".into()));
+        remarks.extend(samples.iter().any(|it| it.idealised).then(|| "idealised".into()));
+        let cells = study.axes.iter().filter_map(|it| labels.get(&it.name).cloned()).chain(values);
+        cells.chain([Vec::from_iter(remarks).join("; ")]).collect()
+    };
+    let header = names.chain(["remarks".into()]).collect();
+    std::iter::once(header).chain(combinations(&study.axes).into_iter().map(row)).collect()
+}
+
+fn about(findings: &Findings) -> Vec<[String; 2]> {
+    let summaries = || findings.results().filter_map(|it| it.summary.as_ref());
+    let listed = |all: BTreeSet<String>| Vec::from_iter(all).join("; ");
+    let about = [
+        ("runs", findings.tally()),
+        ("intervals", "Student's t at 95%, over seeds".into()),
+        ("sources", listed(summaries().map(|it| it.source()).collect())),
+        ("maps", listed(summaries().map(|it| it.map.clone()).collect())),
+        ("machines", listed(summaries().map(|it| it.machine.describe()).collect())),
+        ("emu", findings.outline.version.clone()),
+    ];
+    about.map(|(label, value)| [label.to_owned(), value]).into()
+}

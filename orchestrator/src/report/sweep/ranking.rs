@@ -1,0 +1,60 @@
+//! Level bars, the longest first.
+
+use anyhow::Result;
+use plotters::style::text_anchor::HPos;
+
+use super::chart::{Chart, Mark, Panel, colour};
+use super::frame::{Frame, Titles};
+use super::scale::Scale;
+use crate::report::canvas::{Backend, Canvas, INK, SKY_BLUE};
+use crate::report::swatch::Swatch;
+use crate::sweep::Interval;
+
+const ROW: f64 = 20.0;
+const HALF_BAR: f64 = 0.36;
+/// For the figure at a bar's end.
+const NOTE_ROOM: f64 = 1.2;
+
+pub fn height(bars: usize) -> f64 {
+    90.0 + ROW * bars as f64
+}
+
+pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Result<()> {
+    let length = |mark: &Mark| mark.interval.map_or(f64::NEG_INFINITY, |it| it.mean);
+    let mut bars: Vec<&Mark> = panel.marks.iter().filter(|it| !it.is_overlay).rev().collect();
+    bars.sort_by(|a, b| length(a).total_cmp(&length(b)));
+    let label = |bar: &&Mark| chart.qualified(&chart.x.labels[bar.x], |it| it.x == bar.x);
+    let reach = panel.marks.iter().filter_map(|it| Some(it.interval?.ends()[1] * NOTE_ROOM));
+    let titles = Titles { panel: &panel.title, x: &panel.y_title, y: "" };
+    let frame = Frame::draw(
+        canvas,
+        Scale::linear(reach, true),
+        Scale::of_labels(bars.iter().map(label)),
+        &titles,
+        false,
+    )?;
+    for (rank, bar) in bars.iter().enumerate() {
+        let (level, mut end, mut signs) = (rank as f64, 0.0_f64, String::new());
+        for mark in panel.marks.iter().filter(|it| it.x == bar.x) {
+            signs += &mark.mean.sample.signs();
+            let Some(interval) = mark.interval else { continue };
+            if !mark.is_overlay {
+                frame.block(
+                    (0.0, level - HALF_BAR),
+                    (interval.mean, level + HALF_BAR),
+                    SKY_BLUE,
+                )?;
+            }
+            frame.whisker(interval.ends().map(|it| frame.at(it, level)), INK)?;
+            if mark.is_overlay {
+                Swatch::Ring(colour(0)).draw(canvas, frame.at(interval.mean, level))?;
+            }
+            end = end.max(interval.ends()[1]);
+        }
+        let note = bar.interval.map_or("n/a".into(), |it| Interval { margin: None, ..it }.shown());
+        let ((x, y), font) = (frame.at(end, level), canvas.font(13.0, INK));
+        canvas.text(&note, (x + 9.0, y), HPos::Left, &font)?;
+        frame.signs(&signs, (x + 6.0 + canvas.width_of(&note, &font)?, y + 9.0))?;
+    }
+    Ok(())
+}

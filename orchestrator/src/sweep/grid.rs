@@ -1,0 +1,68 @@
+//! What a study varies, and ways to pick from it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::units;
+
+/// The last axis of every study.
+pub const MODE: &str = "mode";
+
+/// A varied key, a group of cases, or the mode.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Axis {
+    pub name: String,
+    pub labels: Vec<String>,
+}
+
+/// A label for each of some axes, by name.
+pub type Labels = BTreeMap<String, String>;
+
+impl Axis {
+    /// The label that `typed` means: `1` finds `1.0`.
+    pub fn label(&self, typed: &str) -> Option<&String> {
+        let number = units::number(typed).ok();
+        let is_equal = |it: &&String| number.is_some() && units::number(it).ok() == number;
+        let find = |wanted: &dyn Fn(&&String) -> bool| self.labels.iter().find(wanted);
+        find(&|it| *it == typed)
+            .or_else(|| find(&is_equal))
+            .or_else(|| find(&|it| it.eq_ignore_ascii_case(typed)))
+    }
+
+    /// The labels as numbers, with their common unit, if they all are such.
+    pub fn numbers(&self) -> Option<(Vec<f64>, &str)> {
+        let unit_of =
+            |it: &str| it.trim_end_matches(|it: char| it.is_alphabetic() || it == '%').len();
+        let first = self.labels.first()?;
+        let unit = &first[unit_of(first)..];
+        let number = |label: &String| units::number(label.strip_suffix(unit)?).ok();
+        Some((self.labels.iter().map(number).collect::<Option<_>>()?, unit))
+    }
+}
+
+/// Every way to take a label from each axis. The last axis changes fastest.
+pub fn combinations<'a>(axes: impl IntoIterator<Item = &'a Axis>) -> Vec<Labels> {
+    axes.into_iter().fold(vec![Labels::new()], |so_far, axis| {
+        let extended = |labels: Labels| {
+            axis.labels.iter().map(move |label| {
+                let mut labels = labels.clone();
+                labels.insert(axis.name.clone(), label.clone());
+                labels
+            })
+        };
+        so_far.into_iter().flat_map(extended).collect()
+    })
+}
+
+/// `axes`, with each that `chosen` names cut to those labels.
+pub fn narrowed(axes: &[Axis], chosen: &[Axis]) -> Vec<Axis> {
+    let narrow = |axis: &Axis| match chosen.iter().find(|it| it.name == axis.name) {
+        Some(it) => {
+            let labels = it.labels.iter().filter_map(|typed| axis.label(typed));
+            Axis { name: it.name.clone(), labels: labels.cloned().collect() }
+        }
+        None => axis.clone(),
+    };
+    axes.iter().map(narrow).collect()
+}

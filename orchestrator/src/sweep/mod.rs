@@ -1,0 +1,33 @@
+//! An experiment: a grid of labs and seeds, run anywhere, and gathered into intervals and claims.
+//!
+//! The file becomes an outline, which the sweep's folder stores. Each run is a job, named by a hash
+//! of all that decides its result. Tables and figures follow from the outline and the runs' summaries.
+
+mod baseline;
+mod claims;
+mod experiment;
+mod findings;
+mod folder;
+mod grid;
+mod job;
+mod local;
+mod outline;
+mod planning;
+mod progress;
+mod sample;
+mod slurm;
+pub mod tables;
+
+pub use baseline::Baseline;
+pub use claims::Standing;
+pub use experiment::{Adjustments, Experiment, MODES};
+pub use findings::{Findings, Status};
+pub use folder::SweepFolder;
+pub use grid::{Axis, Labels, MODE, combinations};
+pub use job::{JobId, Programs, RUN_JOB};
+pub use local::run_here;
+pub use outline::{Figure, Kind, Quantity, Study};
+pub use planning::{Schedule, Shard, Task};
+pub use progress::rough_time;
+pub use sample::{Interval, Sample};
+pub use slurm::Slurm;

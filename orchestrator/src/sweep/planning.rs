@@ -1,0 +1,255 @@
+//! Checks every run of an experiment before the first starts, and lists the work.
+
+use std::collections::{HashMap, HashSet};
+use std::str::FromStr;
+
+use anyhow::{Result, ensure};
+
+use super::experiment::{Adjustments, Design, Experiment, MAX_RUNS};
+use super::grid::{Labels, MODE};
+use super::job::{Job, JobId, LabFiles, Programs};
+use super::outline::{FORMAT, Outline, Run, Study};
+use crate::emulator::{self, Backend};
+use crate::error::{BadInput, Checked};
+use crate::lab::expect::Expectation;
+use crate::lab::{self, Document, Lab, WarmupMode};
+use crate::maps::MapFolders;
+use crate::plan::{self, Plan};
+use crate::results::Mode;
+
+/// Of one core on an ISP map. The time left is corrected by what runs really take.
+const CHUNKS_A_SECOND: f64 = 60_000.0;
+const MOST_WARNINGS: usize = 20;
+
+pub struct Schedule<'a> {
+    pub outline: Outline,
+    /// Emulated ones first, so that a lack of privilege shows at once; then seed by seed.
+    pub tasks: Vec<Task<'a>>,
+    /// For each of the outline's runs.
+    pub expectations: Vec<Vec<Expectation>>,
+}
+
+pub struct Task<'a> {
+    pub id: JobId,
+    pub job: Job,
+    pub name: String,
+    pub estimated_seconds: f64,
+    seed: u64,
+    design: &'a Design,
+    point: Labels,
+    maps: &'a MapFolders,
+}
+
+/// `I/N`: every Nth task, from the Ith.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+struct Planner<'a> {
+    maps: &'a MapFolders,
+    backend: Option<Backend>,
+    keeps_records: bool,
+    programs: Programs,
+
+    known: HashSet<JobId>,
+    schedule: Schedule<'a>,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn of(
+        experiment: &'a Experiment,
+        adjustments: &Adjustments,
+        maps: &'a MapFolders,
+        backend: Option<Backend>,
+    ) -> Result<Self> {
+        if experiment.designs.iter().map(Design::run_count).sum::<usize>() > MAX_RUNS {
+            let problem = format!("has over {MAX_RUNS} runs; choose some with --study");
+            return Err(BadInput::at(&experiment.name, problem).into());
+        }
+        let outline = Outline {
+            format: FORMAT,
+            name: experiment.name.clone(),
+            about: experiment.about.clone(),
+            quick: adjustments.is_quick,
+            changes: adjustments.settings.clone(),
+            titles: experiment.titles.clone(),
+            warnings: Vec::new(),
+            version: env!("CARGO_PKG_VERSION").into(),
+            studies: Vec::new(),
+        };
+        let mut planner = Planner {
+            maps,
+            backend,
+            keeps_records: experiment.keeps_records,
+            programs: Programs::default(),
+            known: HashSet::new(),
+            schedule: Self { outline, tasks: Vec::new(), expectations: Vec::new() },
+        };
+        experiment.designs.iter().try_for_each(|design| planner.add_study(design))?;
+        planner.schedule.tasks.sort_by_key(|it| (it.job.mode == Mode::Simulated, it.seed));
+        Ok(planner.schedule)
+    }
+}
+
+impl<'a> Planner<'a> {
+    fn add_study(&mut self, design: &'a Design) -> Result<()> {
+        let mut study = design.study.clone();
+        let mut descriptions = Vec::new();
+        let mut points_by_job: HashMap<JobId, Labels> = HashMap::new();
+        let mut seeds = Vec::new();
+        for point in design.points() {
+            let whose = design.study.describe(&point);
+            let in_context = |BadInput(text)| match whose.is_empty() {
+                true => BadInput(text),
+                false => BadInput(format!("{text}\n  in the run of {whose}")),
+            };
+            let document = design.lab_at(&point).map_err(in_context)?;
+            seeds = design.seeds(&document)?;
+            let first_run = study.runs.len();
+            for &seed in &seeds {
+                let mut warnings = Vec::new();
+                let (lab, plan) =
+                    read(document.clone(), seed, self.maps, &mut warnings).map_err(in_context)?;
+                if design.modes.contains(&Mode::Emulated) {
+                    emulator::check_size(&plan)
+                        .map_err(|it| in_context(BadInput::at(&lab.name, it)))?;
+                }
+                warnings.into_iter().for_each(|it| self.warn(it));
+                descriptions.extend((seed == seeds[0]).then(|| lab.describe()));
+                self.add_runs(design, &mut study, &point, lab, &plan)?;
+            }
+            let own = design.in_effect(&point);
+            let first =
+                points_by_job.entry(study.runs[first_run].job.clone()).or_insert(own.clone());
+            if *first != own {
+                self.warn(format!("{} and {whose} are the same lab", study.describe(first)));
+            }
+        }
+        let seeds: Vec<String> = seeds.iter().map(u64::to_string).collect();
+        study.setup = shared_lines(&descriptions).chain(design.describe_grid()).collect();
+        study.setup.push(["seeds".into(), seeds.join(", ")]);
+        self.schedule.outline.studies.push(study);
+        Ok(())
+    }
+
+    fn add_runs(
+        &mut self,
+        design: &'a Design,
+        study: &mut Study,
+        point: &Labels,
+        mut lab: Lab,
+        plan: &Plan,
+    ) -> Result<()> {
+        let expectations = std::mem::take(&mut lab.expect);
+        let files = lab::write::to_files(&lab, plan.timeout)?;
+        for &mode in design.modes {
+            let job = Job {
+                mode,
+                backend: self.backend.filter(|_| mode == Mode::Emulated),
+                keeps_records: self.keeps_records,
+                programs: self.programs.hash(mode)?,
+            };
+            let mut labels = point.clone();
+            labels.insert(MODE.into(), mode.name().into());
+            let run = Run {
+                labels,
+                seed: lab.seed,
+                job: job.id(&files)?,
+                stand_in: lab.provenance.stand_in,
+            };
+            if self.known.insert(run.job.clone()) {
+                self.schedule.tasks.push(Task {
+                    id: run.job.clone(),
+                    job,
+                    name: study.describe_run(&run),
+                    estimated_seconds: estimate(&lab, mode),
+                    seed: lab.seed,
+                    design,
+                    point: point.clone(),
+                    maps: self.maps,
+                });
+            }
+            study.runs.push(run);
+            self.schedule.expectations.push(expectations.clone());
+        }
+        Ok(())
+    }
+
+    fn warn(&mut self, warning: String) {
+        let warnings = &mut self.schedule.outline.warnings;
+        match warnings.len() {
+            _ if warnings.contains(&warning) => {}
+            ..MOST_WARNINGS => warnings.push(warning),
+            MOST_WARNINGS => {
+                warnings.push("there are more warnings; mend these to see them".into())
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Task<'_> {
+    /// They are made again, since thousands of maps or traces would fill the memory.
+    pub fn files(&self) -> Result<LabFiles> {
+        let document = self.design.lab_at(&self.point)?;
+        let (mut lab, plan) = read(document, self.seed, self.maps, &mut Vec::new())?;
+        lab.expect.clear();
+        let files = lab::write::to_files(&lab, plan.timeout)?;
+        ensure!(
+            self.job.id(&files)? == self.id,
+            "a file that its lab reads has changed; start the sweep again"
+        );
+        Ok(files)
+    }
+}
+
+fn read(
+    lab: Document,
+    seed: u64,
+    maps: &MapFolders,
+    warnings: &mut Vec<String>,
+) -> Checked<(Lab, Plan)> {
+    plan::read(&Design::seeded(lab, seed)?, maps, warnings)
+}
+
+fn estimate(lab: &Lab, mode: Mode) -> f64 {
+    let workload = &lab.workload;
+    let (warmup, measured) = (workload.warmup, workload.expected_requests());
+    let simulated = 0.1 + (warmup + measured) as f64 * workload.object_size.mean / CHUNKS_A_SECOND;
+    let live = measured + if workload.warmup_mode == WarmupMode::Live { warmup } else { 0 };
+    match mode {
+        Mode::Simulated => simulated,
+        Mode::Emulated => simulated + 1.0 + workload.least_seconds(live, lab.consumers.total()),
+    }
+}
+
+/// The first point's, with a remark on those that differ at another.
+fn shared_lines(descriptions: &[Vec<[String; 2]>]) -> impl Iterator<Item = [String; 2]> {
+    descriptions.iter().take(1).flatten().map(|line| {
+        let is_shared = descriptions.iter().all(|lines| lines.contains(line));
+        let remark = if is_shared { "" } else { " (at the first point; it varies)" };
+        [line[0].clone(), line[1].clone() + remark]
+    })
+}
+
+impl Shard {
+    pub fn takes(self, position: usize) -> bool {
+        position % self.count == self.index - 1
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+        let shard = numbers.map(|(index, count)| Self { index, count });
+        shard
+            .filter(|it| (1..=it.count).contains(&it.index))
+            .ok_or("write I/N with I from 1 to N, as in 2/4")
+    }
+}

@@ -1,0 +1,130 @@
+//! A quantity over seeds, and its confidence interval.
+
+use std::collections::BTreeMap;
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use crate::results::Verdict;
+
+const CONFIDENCE: f64 = 0.95;
+
+#[derive(Clone, Default)]
+pub struct Sample {
+    pub by_seed: BTreeMap<u64, f64>,
+    /// The seeds that should have a value.
+    pub planned: usize,
+    /// The worst of its runs.
+    pub verdict: Option<Verdict>,
+    pub stand_in: bool,
+    pub idealised: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Interval {
+    pub mean: f64,
+    /// Half its width. One seed gives none.
+    pub margin: Option<f64>,
+}
+
+impl Sample {
+    /// Student's t, with the sample's deviation.
+    pub fn interval(&self) -> Option<Interval> {
+        let first = *self.by_seed.values().next()?;
+        let (values, count) = (self.by_seed.values(), self.by_seed.len() as f64);
+        // Taken around the first value, so that equal values have exactly that mean.
+        let mean = first + values.clone().map(|it| it - first).sum::<f64>() / count;
+        let margin = StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|student| {
+            let variance = values.map(|it| (it - mean).powi(2)).sum::<f64>() / (count - 1.0);
+            student.inverse_cdf(0.5 + CONFIDENCE / 2.0) * (variance / count).sqrt()
+        });
+        Some(Interval { mean, margin })
+    }
+
+    /// Seed by seed, for the seeds that both have.
+    pub fn joined(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
+        let pair =
+            |(&seed, &own): (&u64, &f64)| Some((seed, join(own, *other.by_seed.get(&seed)?)));
+        Self {
+            by_seed: self
+                .by_seed
+                .iter()
+                .filter_map(pair)
+                .filter(|(_, it)| it.is_finite())
+                .collect(),
+            planned: self.planned.max(other.planned),
+            verdict: self.verdict.max(other.verdict),
+            stand_in: self.stand_in || other.stand_in,
+            idealised: self.idealised || other.idealised,
+        }
+    }
+
+    pub fn is_short(&self) -> bool {
+        self.by_seed.len() < self.planned
+    }
+
+    /// What a reader must know of it: a sign for figures and tables, and its meaning.
+    pub fn doubts(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
+        let doubts = [
+            (self.verdict == Some(Verdict::Untrusted), ("×", "UNTRUSTED TIMING")),
+            (self.verdict == Some(Verdict::Degraded), ("*", "degraded timing")),
+            (self.is_short(), ("†", "SOME SEEDS GAVE NO VALUE")),
+        ];
+        doubts.into_iter().filter_map(|(applies, doubt)| applies.then_some(doubt))
+    }
+
+    pub fn signs(&self) -> String {
+        self.doubts().map(|(sign, _)| sign).collect()
+    }
+}
+
+impl Interval {
+    pub fn ends(self) -> [f64; 2] {
+        [-1.0, 1.0].map(|side| self.mean + side * self.margin.unwrap_or(0.0))
+    }
+
+    /// Such as `0.253 ± 0.004`.
+    pub fn shown(self) -> String {
+        let digits = digits_for(self.mean);
+        let margin = self.margin.map(|it| format!(" ± {it:.digits$}"));
+        format!("{:.digits$}{}", self.mean, margin.unwrap_or_default())
+    }
+}
+
+/// The decimals that give three significant digits.
+pub fn digits_for(value: f64) -> usize {
+    if value == 0.0 { 0 } else { (2.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn interval(values: &[f64]) -> Option<Interval> {
+        Sample { by_seed: (0..).zip(values.iter().copied()).collect(), ..Sample::default() }
+            .interval()
+    }
+
+    /// The ends are SciPy's `stats.t.interval(0.95, n - 1, mean(x), stats.sem(x))`.
+    #[test]
+    fn intervals_equal_those_of_scipy() {
+        let sample: Vec<f64> = (1..=200).map(|it| f64::from(it * it % 97) / 7.0).collect();
+        for (count, ends) in [
+            (2, [-2.365615300609, 3.079901014895]),
+            (3, [-0.767550909916, 2.10088424325]),
+            (5, [-0.143759921781, 3.286617064638]),
+            (10, [1.254561828347, 6.974009600224]),
+            (30, [4.602743214598, 7.844875833021]),
+            (200, [6.108007819269, 7.324849323588]),
+        ] {
+            let ours = interval(&sample[..count]).unwrap().ends();
+            assert!(ours.iter().zip(ends).all(|(a, b)| (a - b).abs() < 1e-9), "{count}: {ours:?}");
+        }
+    }
+
+    #[test]
+    fn one_seed_gives_no_interval_and_equal_values_an_empty_one() {
+        assert!(interval(&[]).is_none());
+        assert_eq!(interval(&[0.3]).map(|it| (it.mean, it.margin)), Some((0.3, None)));
+        assert_eq!(interval(&[0.1; 3]).map(Interval::ends), Some([0.1; 2]));
+    }
+}
