@@ -12,7 +12,7 @@ INSTALLED := $(DESTDIR)$(PREFIX)/bin
 # `cargo fmt` does not look inside the macro that declares these.
 POLICIES := $(wildcard $(addprefix forwarder/src/,placement/*.rs replacement/*.rs forwarding/*.rs))
 
-.PHONY: run build test lint bench docs install
+.PHONY: run build test test-slurm lint bench docs install
 
 run: build
 	$(SUDO) "$(BIN)/emu" up "$(LAB)" $(if $(EMU_MAPS),--maps "$(EMU_MAPS)") $(ARGS)
@@ -26,6 +26,10 @@ test:
 	scripts/cargo-with-namespaces test --release --locked
 	scripts/test-tutorial
 	scripts/test-netem
+
+test-slurm: build
+	scripts/setup test
+	scripts/test-slurm
 
 lint:
 	scripts/setup lint

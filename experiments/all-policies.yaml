@@ -8,6 +8,7 @@ about: >
 lab: tiscali.yaml
 seeds: 3
 records: false
+set: {workload: {catalog: 100000, rate: 200, warmup: 100000, requests: 50000}}
 quick:
   seeds: 2
   mode: simulated

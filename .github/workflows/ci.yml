@@ -30,10 +30,9 @@ jobs:
           fi
       - run: make lint
       - run: make test
-      - name: Run Tiscali
-        run: make run ARGS="--out results/tiscali"
-      - uses: actions/upload-artifact@v4
-        if: always()
+      - run: make test-slurm
+      - name: Run Tiscali, through this project's own action
+        uses: ./
         with:
-          name: tiscali-report
-          path: results/tiscali
+          lab: tiscali.yaml
+          artifact: tiscali-report

@@ -138,11 +138,14 @@ fn triple(line: &str) -> Result<Option<[String; 3]>, &'static str> {
 }
 
 fn cells(line: &str, separator: u8) -> Vec<String> {
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .delimiter(separator)
-        .from_reader(line.as_bytes());
-    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    let unquoted = || {
+        let mut builder = csv::ReaderBuilder::new();
+        let reader = builder.has_headers(false).delimiter(separator).from_reader(line.as_bytes());
+        reader.into_records().next().and_then(Result::ok).unwrap_or_default()
+    };
+    // Building a reader takes far longer than splitting a line.
+    let record: csv::StringRecord =
+        if line.contains('"') { unquoted() } else { line.split(char::from(separator)).collect() };
     let mut cells: Vec<String> = record.iter().map(|cell| cell.trim().to_owned()).collect();
     while cells.pop_if(|last| last.is_empty()).is_some() {}
     cells

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -113,7 +113,10 @@ impl Sandbox {
     pub fn command(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
         command.current_dir(self.0.path()).env_clear().stdin(Stdio::null());
-        command.env("HOME", self.0.path()).env("PATH", "/usr/sbin:/usr/bin:/sbin:/bin");
+        command
+            .env("HOME", self.0.path())
+            .env("TMPDIR", self.0.path())
+            .env("PATH", "/usr/sbin:/usr/bin:/sbin:/bin");
         command
     }
 
@@ -261,9 +264,13 @@ impl Running {
         });
     }
 
+    pub fn id(&self) -> Pid {
+        Pid::from_raw(self.child.id().cast_signed())
+    }
+
     /// To its whole group, as a terminal sends Ctrl-C.
     pub fn signal(&self, signal: Signal) {
-        kill(Pid::from_raw(-self.child.id().cast_signed()), signal).unwrap();
+        killpg(self.id(), signal).unwrap();
     }
 
     /// Both outputs are in `stderr`.
@@ -290,8 +297,7 @@ impl Results {
     }
 
     pub fn rows(&self, file: &str) -> Vec<Row> {
-        let mut reader = csv::Reader::from_path(self.folder.join(file)).unwrap();
-        reader.deserialize().map(|row| Row(row.unwrap())).collect()
+        rows_of(&self.folder.join(file))
     }
 
     pub fn requests(&self) -> Vec<Row> {
@@ -322,6 +328,10 @@ impl Results {
         let columns = ["id", "consumer", "object", "origin", "sent_ms"];
         self.requests().iter().map(|row| columns.map(|it| row[it].to_owned())).collect()
     }
+}
+
+pub fn rows_of(file: &Path) -> Vec<Row> {
+    csv::Reader::from_path(file).unwrap().deserialize().map(|row| Row(row.unwrap())).collect()
 }
 
 impl Row {

@@ -28,6 +28,7 @@ mod results;
 mod routes;
 mod simulator;
 mod stored;
+mod sweep;
 mod traces;
 mod twin;
 mod warm_start;

@@ -25,8 +25,14 @@ pub fn reference_data(relative: &str) -> Option<PathBuf> {
 }
 
 pub fn tool(name: &str) -> Option<PathBuf> {
+    any_tool(&[name])
+}
+
+pub fn any_tool(names: &[&str]) -> Option<PathBuf> {
     let folders = env::var("PATH").unwrap_or_default() + ":/usr/sbin:/sbin";
-    let found = env::split_paths(&folders).map(|it| it.join(name)).find(|it| it.is_file());
-    need("tools", found.is_some(), &format!("the program {name}"));
+    let mut paths =
+        names.iter().flat_map(|name| env::split_paths(&folders).map(move |it| it.join(name)));
+    let found = paths.find(|it| it.is_file());
+    need("tools", found.is_some(), &format!("the program {}", names.join(" or ")));
     found
 }
