@@ -73,4 +73,4 @@ studies:
     set: {workload: {rate: 500, requests: 5000}}
     vary: {cache.placement: [lce]}
     figures:
-      - {name: real-packets, title: The default point on real packets, y: [hit_ratio, latency_mean_ms]}
+      - {name: real-packets, title: The default point, y: [hit_ratio, latency_mean_ms]}

@@ -1,7 +1,8 @@
 format: 1
 about: >
   Figures 4 to 9 of Ascigil, Sourlas, Psaras and Pavlou, "A native content discovery mechanism for
-  the information-centric networks" (ICN 2017), at the scale of its Table 1.
+  the information-centric networks" (ICN 2017), at the scale of its Table 1. In the claims,
+  intra-AS discovery includes what was found on both sides, which favours the paper.
 lab: tiscali-efib.yaml
 seeds: 3
 records: false
@@ -162,11 +163,14 @@ studies:
         of: {scheme: Dynamic, forwarding.extra_budget: 4}
         over: {forwarding.extra_budget: 1}
         is: above 1
-      - says: With a = 1, the dynamic cost finds 38.3% off the path and the static 26.8%
+      - says: With a = 1, the dynamic cost finds 38.3% off the path
         value: discovery_off_path
         of: {scheme: Dynamic, forwarding.extra_budget: 1}
-        over: {scheme: Static}
-        is: 1.29..1.57
+        is: 0.345..0.421
+      - says: With a = 1, the static cost finds 26.8% off the path
+        value: discovery_off_path
+        of: {scheme: Static, forwarding.extra_budget: 1}
+        is: 0.241..0.295
 
   fig9:
     vary: {forwarding.increase: [0.25, 1, 2, 3]}
@@ -186,7 +190,7 @@ studies:
         is: above 1
 
   real-packets:
-    about: The default point, measured for 30 seconds after the same warm-up.
+    about: The default point, measured briefly after the same warm-up.
     mode: both
     seeds: 2
     set: {workload.duration: 30s}

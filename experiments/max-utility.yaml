@@ -39,7 +39,7 @@ studies:
         over: {scheme: [CEE, Prob(0.3), ProbCache]}
         is: above 1
       - <<: *best
-        says: At 30%, its diversity is 50% above that of ProbCache and Prob(0.3)
+        says: At 30%, its diversity is at least 50% above that of ProbCache and Prob(0.3)
         of: {scheme: Max-Utility, cache.total: 30%}
         over: {scheme: [Prob(0.3), ProbCache]}
         is: 1.5..
@@ -66,7 +66,7 @@ studies:
         says: Max-Utility has the highest hit ratio with any capacity
         value: node_hit_ratio
       - <<: *best
-        says: At 10%, its hit ratio is 44% above ProbCache's
+        says: At 10%, its hit ratio is at least 44% above ProbCache's
         value: node_hit_ratio
         of: {scheme: Max-Utility, cache.total: 10%}
         over: {scheme: ProbCache}
@@ -111,4 +111,4 @@ studies:
     set: {workload: {rate: 500, requests: 2500}}
     cases: *schemes
     figures:
-      - {name: real-packets, title: The default point on real packets, y: [diversity, cache_latency_high_ms, node_hit_ratio]}
+      - {name: real-packets, title: The default point, y: [diversity, cache_latency_high_ms, node_hit_ratio]}

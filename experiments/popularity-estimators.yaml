@@ -49,11 +49,11 @@ studies:
         mean_over: workload.zipf
         is: below 1
       - <<: *lower
-        says: Without suppression and with q = 0.5, CM's error is 18% below the others'
+        says: Without suppression and with q = 0.5, CM's error is at least 18% below the others'
         of: {estimator: CM, suppression: no suppression, workload.plateau: 0.5}
         is: ..0.82
       - <<: *lower
-        says: Without suppression and with q = 5, it is 23% below
+        says: Without suppression and with q = 5, it is at least 23% below
         of: {estimator: CM, suppression: no suppression, workload.plateau: 5}
         is: ..0.77
       - <<: *lower
@@ -65,7 +65,7 @@ studies:
         of: {estimator: OA, suppression: suppression}
         over: {estimator: CS}
       - <<: *lower
-        says: Estimates by chunk are 23% more accurate than those by object
+        says: Estimates by chunk are at least 23% more accurate than those by object
         of: {estimator: [CS, CM]}
         over: {estimator: [OS, OA]}
         mean_over: [estimator, workload.zipf, workload.plateau, suppression]
@@ -82,4 +82,4 @@ studies:
       cache.size: 2
       workload: {object_size: {mean: 200KB, deviation: 196KB}, think: 20ms, requests: 116}
     figures:
-      - {name: real-packets, title: A small default point on real packets, y: [rank_error_share, hit_ratio, latency_mean_ms]}
+      - {name: real-packets, title: A small default point, y: [rank_error_share, hit_ratio, latency_mean_ms]}

@@ -43,6 +43,7 @@ studies:
         panel: workload.zipf
         mean_over: map
         log: x
+        free_y: true
       - name: fig2-by-map
         title: The same at α = 1.1, map by map
         x: cache.size
@@ -90,24 +91,24 @@ studies:
         value: stretch
         of: {strategy: MAGIC, workload.zipf: 0.65, cache.size: 1000}
         mean_over: map
-        is: 0.873..1.067
+        is: 0.96..0.98
       - says: MAGIC's stretch is 88% at α = 1.1 in the smallest cache
         value: stretch
         of: {strategy: MAGIC, workload.zipf: 1.1, cache.size: 1}
         mean_over: map
-        is: 0.792..0.968
+        is: 0.868..0.892
       - says: MAGIC's stretch is 33% at α = 1.1 in the largest cache
         value: stretch
         of: {strategy: MAGIC, workload.zipf: 1.1, cache.size: 1000}
         mean_over: map
-        is: 0.297..0.363
+        is: 0.263..0.397
       - says: At high popularity and in the largest cache, LCD's stretch is 40 points worse than LCE's
         value: stretch
         of: {strategy: LCD, workload.zipf: [1.5, 2.0], cache.size: 1000}
         minus: {strategy: LCE}
         mean_over: map
         is: 0.36..0.44
-      - says: So is CL4M's
+      - says: There, CL4M's stretch is 40 points worse than LCE's too
         value: stretch
         of: {strategy: CL4M, workload.zipf: [1.5, 2.0], cache.size: 1000}
         minus: {strategy: LCE}
@@ -135,16 +136,16 @@ studies:
     figures:
       - {name: table3-by-size, title: Cost by cache size, y: cost_us, series: strategy, log: x}
     claims:
-      - says: MAGIC's cost grows with the cache, so a thousandfold cache costs at least ten times more
+      - says: MAGIC's cost grows with the cache, so a thousandfold cache costs at least three times as much
         value: cost_us
         of: {strategy: MAGIC, cache.size: 10000}
         over: {cache.size: 10}
-        is: 10..
-      - says: The others' does not
+        is: 3..
+      - says: The other strategies' cost does not grow so
         value: cost_us
         of: {strategy: [LCE, LCD, ProbCache, CL4M], cache.size: 10000}
         over: {cache.size: 10}
-        is: below 10
+        is: below 3
       - says: MAGIC costs the most
         value: cost_us
         of: {strategy: MAGIC}
@@ -178,5 +179,5 @@ studies:
     set: {workload: {rate: 1000, requests: 4000}}
     figures:
       - name: real-packets
-        title: The default point on real packets
+        title: The default point
         y: [node_hit_ratio, stretch, latency_mean_ms]

@@ -44,6 +44,11 @@ pub fn number(text: &str) -> Result<f64, String> {
     }
 }
 
+/// Any number, which may be written in percent.
+pub fn fraction(text: &str) -> Result<f64, String> {
+    text.trim().strip_suffix('%').map_or_else(|| number(text), |it| Ok(number(it)? / 100.0))
+}
+
 pub fn whole_number(text: &str) -> Result<u64, String> {
     if let Ok(exact) = text.trim().replace('_', "").parse() {
         return Ok(exact);
@@ -140,6 +145,11 @@ pub fn loss(text: &str) -> Result<f64, String> {
 /// Rounded to the digits that `show_percent` prints, so that a stored lab reads back exactly.
 fn from_percent(percent: f64) -> f64 {
     (percent * 1e9).round() / 1e11
+}
+
+/// To twelve digits, which drops the rounding error of a sum.
+pub fn tidied(value: f64) -> f64 {
+    format!("{value:.11e}").parse().unwrap_or(value) + 0.0
 }
 
 pub fn show_percent(share: f64) -> String {

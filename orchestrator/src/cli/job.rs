@@ -31,16 +31,17 @@ pub fn run(Options { folder, id, parent }: &Options) -> Result<Exit> {
         ensure!(std::os::unix::process::parent_id() == parent, "the sweep has ended");
     }
     let sweep = SweepFolder::open(folder)?;
-    if let Some((job, _held)) = sweep.take_job(id)? {
+    if let Some(attempt) = sweep.take_job(id)? {
+        let job = &attempt.job;
         ensure!(
             Programs::default().hash(job.mode)? == job.programs,
             "emu or its forwarder has changed since the sweep began; start it again"
         );
         let (document, mut warnings) =
-            (Document::load(&sweep.job_path(id).join(LAB), &[])?, Vec::new());
+            (Document::load(&attempt.folder.path.join(LAB), &[])?, Vec::new());
         let (lab, plan) = plan::read(&document, &MapFolders::default(), &mut warnings)?;
         let interrupt = Interrupt::catch()?;
-        let mut results = ResultFolder::claim(Some(&sweep.run_path(id)), &lab.name)?;
+        let mut results = ResultFolder::claim(Some(&attempt.out), &lab.name)?;
         results.keeps_records = job.keeps_records;
         let summary = match job.mode {
             Mode::Simulated => {
@@ -51,6 +52,7 @@ pub fn run(Options { folder, id, parent }: &Options) -> Result<Exit> {
                     .map(|it| it.0)
             }
         };
+        summary.iter().try_for_each(|_| sweep.publish(id, &attempt))?;
         if let Some(cause) = summary.map_or(interrupt.cause(), |it| it.stopped_by) {
             bail!(cause);
         }

@@ -25,9 +25,7 @@ pub struct Options {
 
 pub fn run(Options { folders, out }: &Options) -> Result<()> {
     let page = match (folders.as_slice(), out) {
-        ([folder], None) if SweepFolder::is_at(folder) => {
-            SweepFolder::open(folder)?.gather(report::draw_sweep)?.1
-        }
+        ([folder], None) if SweepFolder::is_at(folder) => return super::sweep::redraw(folder),
         ([folder], None) => report::draw(folder)?,
         ([_], Some(_)) => {
             let problem =

@@ -108,6 +108,8 @@ pub fn emulate(
         Some(_) => None,
     };
     seconds.twin = stopwatch.elapsed().as_secs_f64();
+    // Without its twin the verdict is not whole.
+    let stopped_by = stopped_by.or(interrupt.cause().filter(|_| twin.is_none()));
     let ending = Ending { backend, measurement, stopped_by, seconds, twin };
     Ok(Some((recorder.finish(ending, baseline, warnings)?, failure.is_some())))
 }

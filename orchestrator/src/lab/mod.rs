@@ -43,7 +43,7 @@ pub use topology::Provenance;
 pub use workload::{Length, Load, Locality, ObjectSize, Spread, WarmupMode, Weibull, Workload};
 
 const FORMAT: u64 = 1;
-const KEYS: &[&str] = &[
+pub const KEYS: &[&str] = &[
     "format",
     "name",
     "extends",

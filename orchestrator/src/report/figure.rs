@@ -42,7 +42,8 @@ pub trait Plot<Of = Run> {
 pub struct Heading {
     pub name: String,
     pub title: String,
-    pub caption: String,
+    /// Its lines.
+    pub caption: Vec<String>,
     pub alerts: Vec<String>,
     pub legend: Vec<(String, Swatch)>,
     pub size: (u32, u32),
@@ -69,7 +70,7 @@ pub fn render<S: Subject, P: Plot<S>>(plot: &P, subject: &S) -> Result<Figure> {
     let heading = Heading {
         name: P::NAME.into(),
         title: P::TITLE.into(),
-        caption: subject.caption(),
+        caption: vec![subject.caption()],
         alerts: subject.alerts().into_iter().map(String::from).collect(),
         legend: legend.map(|(label, colour)| (label, Swatch::Block(colour))).collect(),
         size: (WIDTH, plot.height(subject)),
@@ -97,8 +98,11 @@ impl Heading {
         let (font, alarm) = (canvas.font(TEXT_SIZE, INK), canvas.font(19.0, ALERT_RED));
         let mut y = 22.0;
         canvas.text(&self.title, (LEFT, y), HPos::Left, &canvas.font(22.0, INK))?;
-        y += ROW + 3.0;
-        canvas.text(&self.caption, (LEFT, y), HPos::Left, &font)?;
+        y += 3.0;
+        for line in &self.caption {
+            y += ROW;
+            canvas.text(line, (LEFT, y), HPos::Left, &font)?;
+        }
         let right = f64::from(self.size.0) - LEFT;
         // Each of the two lists starts a line, and goes on to another when that is full.
         let mut next_place = |x: &mut f64, width: f64| {

@@ -143,13 +143,18 @@ fn make_path(path: &Path, made: &mut Vec<PathBuf>) -> Result<OwnedFolder> {
 
 fn make_fresh(lab_name: &str, made: &mut Vec<PathBuf>) -> Result<OwnedFolder> {
     let results = make_path(Path::new("results"), made)?;
-    let stem =
-        format!("{}-{}", file_stem(lab_name), jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ"));
+    let folder = fresh_folder(&results, lab_name)?;
+    made.push(folder.path.clone());
+    Ok(folder)
+}
+
+/// `<name>-<UTC time>`.
+pub fn fresh_folder(parent: &OwnedFolder, name: &str) -> Result<OwnedFolder> {
+    let stem = format!("{}-{}", file_stem(name), jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ"));
     let mut name = stem.clone();
     let mut rivals = 1;
     loop {
-        if let (folder, true) = results.subfolder(&name)? {
-            made.push(folder.path.clone());
+        if let (folder, true) = parent.subfolder(&name)? {
             return Ok(folder);
         }
         rivals += 1;

@@ -25,7 +25,7 @@ pub use checks::{Check, Outcome};
 pub use distribution::Distribution;
 pub use folder::{
     LAB, LINKS, NODES, PLACEMENT, REQUESTS, ResultFolder, TRACE, TWIN, claim_with,
-    folder_for_report, folder_of_file, refuse_files_but,
+    folder_for_report, folder_of_file, fresh_folder, refuse_files_but,
 };
 pub use headlines::shown;
 pub use ledger::{Ledger, Totals};

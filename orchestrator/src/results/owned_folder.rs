@@ -70,6 +70,13 @@ impl OwnedFolder {
         self.explain(Path::new(name), written).inspect_err(|_| self.remove(&partial))
     }
 
+    pub fn move_to(&self, name: &str, other: &Self, new_name: &str) -> Result<()> {
+        other.explain(
+            Path::new(new_name),
+            renameat(&self.descriptor, name, &other.descriptor, new_name),
+        )
+    }
+
     /// To lock the folder with. The lock lasts as long as the handle.
     pub fn handle(&self) -> Result<File> {
         Ok(openat(&self.descriptor, ".", AS_FOLDER, Mode::empty())?.into())

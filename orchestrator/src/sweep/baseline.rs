@@ -52,7 +52,11 @@ impl Baseline {
                     }
                     None => None,
                 };
-                doubts.extend(row.into_iter().flat_map(|row| doubts_of(row, run)));
+                doubts.extend(row.into_iter().flat_map(|row| doubts_of(row, run, outline)));
+                doubts.extend(
+                    row.is_none()
+                        .then_some("the baseline lacks some of these runs, whose lines will fail"),
+                );
                 metrics.push(
                     row.map(|it| metrics_of(it).map_err(|it| damaged(&path, it))).transpose()?,
                 );
@@ -79,13 +83,18 @@ fn key_of_run(run: &Run, study: &Study) -> Vec<String> {
     labels.chain([run.seed.to_string()]).collect()
 }
 
-fn doubts_of(row: &Row, run: &Run) -> impl Iterator<Item = &'static str> + use<> {
+fn doubts_of(
+    row: &Row,
+    run: &Run,
+    outline: &Outline,
+) -> impl Iterator<Item = &'static str> + use<> {
     let is = |column, word: &str| cell(row, column).eq_ignore_ascii_case(word);
     let doubts = [
         (is("verdict", Verdict::Untrusted.name()), "the baseline's timing is untrusted"),
+        (!is("map_sha256", &run.map_sha256), "the baseline ran on another map"),
         (
-            is("stand_in", "true") != run.stand_in,
-            "of this sweep and its baseline, one ran on a stand-in map",
+            is("quick", "true") != outline.quick,
+            "of this sweep and its baseline, one is the quick form",
         ),
     ];
     doubts.into_iter().filter_map(|(applies, doubt)| applies.then_some(doubt))

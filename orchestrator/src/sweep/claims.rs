@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::findings::Findings;
 use super::grid::{Axis, Labels, combinations, narrowed};
-use super::outline::{Claim, Relation, Study};
-use super::sample::{Interval, Sample, digits_for};
+use super::outline::{Claim, Range, Relation, Study};
+use super::sample::{Interval, Sample};
 use crate::results::Verdict;
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -13,7 +13,7 @@ use crate::results::Verdict;
 pub enum Standing {
     Holds,
     Fails,
-    /// The grid lacks its points, or some of their runs gave no value.
+    /// The grid lacks its points, or some have no value and the rest hold.
     Undecided,
 }
 
@@ -29,9 +29,11 @@ pub struct Ruling {
     pub points: usize,
     pub points_holding: usize,
     /// Whether the outcome stays, wherever in their intervals the true values lie.
-    pub certain: bool,
+    /// `None` with no intervals.
+    pub certain: Option<bool>,
     pub verdict: Option<Verdict>,
     pub stand_in: bool,
+    pub quick: bool,
     pub cause: Option<String>,
 }
 
@@ -53,32 +55,37 @@ impl Findings {
 
     fn rule(&self, study: &Study, claim: &Claim) -> Ruling {
         let samples = self.samples(study, claim);
-        let intervals: Vec<Interval> = samples.iter().filter_map(Sample::interval).collect();
+        let whole = samples.iter().filter(|it| !it.is_short());
+        let intervals: Vec<Interval> = whole.filter_map(Sample::interval).collect();
         let range = &claim.range;
         let points_holding = intervals.iter().filter(|it| range.holds(it.mean)).count();
-        let spans = || intervals.iter().map(|it| it.margin.map(|_| it.ends()));
+        let mut spans =
+            intervals.iter().filter(|it| it.margin.is_some()).map(|it| it.ends()).peekable();
         let is_outside = |[low, high]: [f64; 2]| {
             range.least.is_some_and(|it| high < it) || range.most.is_some_and(|it| low > it)
         };
-        let (outcome, certain) = if samples.is_empty() || samples.iter().any(Sample::is_short) {
-            (Standing::Undecided, false)
-        } else if points_holding == samples.len() {
-            (
-                Standing::Holds,
-                spans().all(|it| it.is_some_and(|ends| ends.iter().all(|&it| range.holds(it)))),
-            )
+        let has_intervals = spans.peek().is_some();
+        let (outcome, certain) = if points_holding < intervals.len() {
+            (Standing::Fails, has_intervals.then(|| spans.any(is_outside)))
+        } else if samples.is_empty() || intervals.len() < samples.len() {
+            (Standing::Undecided, None)
         } else {
-            (Standing::Fails, spans().flatten().any(is_outside))
+            (Standing::Holds, has_intervals.then(|| spans.flatten().all(|it| range.holds(it))))
         };
         Ruling {
             study: study.name.clone(),
             claim: claim.says.clone(),
             check: describe(claim),
-            ours: if samples.is_empty() { "not in this grid".into() } else { spread(&intervals) },
+            ours: if samples.is_empty() {
+                "not in this grid".into()
+            } else {
+                spread(&intervals, range)
+            },
             points: samples.len(),
             verdict: samples.iter().filter_map(|it| it.verdict).max(),
             stand_in: samples.iter().any(|it| it.stand_in),
             cause: claim.cause.clone().filter(|_| outcome == Standing::Fails),
+            quick: self.outline.quick,
             outcome,
             points_holding,
             certain,
@@ -102,9 +109,9 @@ impl Findings {
         let Some((relation, _)) = claim.against else {
             return combinations(&apart).iter().map(|it| sample(it, &averaged)).collect();
         };
-        let join = |own: f64, other: f64| match relation {
-            Relation::Over => own / other,
-            Relation::Minus => own - other,
+        let join = |own: &Sample, other: Sample| match relation {
+            Relation::Over => own.over(&other),
+            Relation::Minus => own.joined(&other, |own, other| own - other),
         };
         let is_named = |it: &Axis| others.iter().any(|other| other.name == it.name);
         let changed = narrowed(&study.axes, others).into_iter().filter(is_named);
@@ -119,7 +126,7 @@ impl Findings {
             for change in combinations(&changed) {
                 let other: Labels = point.clone().into_iter().chain(change).collect();
                 if other != point || !is_alike {
-                    samples.push(own.joined(&sample(&other, &other_averaged), join));
+                    samples.push(join(&own, sample(&other, &other_averaged)));
                 }
             }
         }
@@ -134,7 +141,14 @@ impl Ruling {
         let remarks = [
             (outcome == Standing::Fails && points_holding > 0)
                 .then(|| format!("at {points_holding} of {points} points it does")),
-            (outcome != Standing::Undecided && !self.certain).then(|| "within the noise".into()),
+            match (outcome, self.certain) {
+                (Standing::Undecided, _) if points > 0 => {
+                    Some("a run is missing, a metric undefined or a divisor 0".into())
+                }
+                (Standing::Undecided, _) | (_, Some(true)) => None,
+                (_, Some(false)) => Some("within the noise".into()),
+                (_, None) => Some("on one seed".into()),
+            },
             self.verdict
                 .filter(|&it| it != Verdict::Trusted)
                 .map(|it| format!("{} timing", it.name())),
@@ -147,13 +161,13 @@ impl Ruling {
     }
 }
 
-fn spread(intervals: &[Interval]) -> String {
+fn spread(intervals: &[Interval], range: &Range) -> String {
+    let bounds: Vec<f64> = range.least.into_iter().chain(range.most).collect();
     let end = |pick: fn(f64, f64) -> f64| {
-        let value = intervals.iter().map(|it| it.mean).reduce(pick)?;
-        Some(format!("{value:.*}", digits_for(value)))
+        Some(Interval::bare(intervals.iter().map(|it| it.mean).reduce(pick)?).shown(&bounds))
     };
     match (intervals, end(f64::min).zip(end(f64::max))) {
-        ([only], _) => only.shown(),
+        ([only], _) => only.shown(&bounds),
         (_, Some((least, most))) => format!("{least} to {most}"),
         (_, None) => "no value".into(),
     }

@@ -15,19 +15,28 @@ use crate::console;
 use crate::error::Checked;
 use crate::invoker::Invoker;
 use crate::report::{PAGE, PLOTS};
-use crate::results::{OwnedFolder, Summary, claim_with, read_json, refuse_files_but};
-use crate::words::counted;
+use crate::results::{OwnedFolder, Summary, claim_with, fresh_folder, read_json, refuse_files_but};
 
 const OUTLINE: &str = "sweep.json";
 const RUNS: &str = "runs";
 /// Holds a folder for each run that is waiting, under way or failed.
 pub const JOBS: &str = "jobs";
+const EARLIER: &str = "earlier";
 const JOB: &str = "job.json";
 pub const LOG: &str = "log";
 const FAILURE: &str = "failure";
 
 pub struct SweepFolder {
     pub root: OwnedFolder,
+}
+
+pub struct Attempt {
+    pub job: Job,
+    /// Holds the job's lab.
+    pub folder: OwnedFolder,
+    /// An empty folder for its results.
+    pub out: PathBuf,
+    _held: File,
 }
 
 pub fn run_dir(id: &JobId) -> PathBuf {
@@ -48,38 +57,47 @@ impl SweepFolder {
         claim_with(out, &full_name(outline), |root, _| {
             let folder = Self { root };
             let _lock = lock(&folder.root)?;
-            let json = serde_json::to_string(outline)? + "\n";
-            if !Self::is_at(&folder.root.path) {
-                refuse_files_but(&[&format!(".{OUTLINE}.partial")], &folder.root)?;
-            } else if fs::read_to_string(folder.root.path.join(OUTLINE))
-                .is_ok_and(|old| old == json)
-            {
-                return Ok(folder);
-            } else {
-                folder.make_way_for(outline)?;
-            }
-            folder.root.write(OUTLINE, json)?;
-            Ok(folder)
+            folder.adopt(outline).map(|()| folder)
         })
     }
 
-    /// Removes the tables and figures of the earlier outline, and keeps its runs.
+    fn adopt(&self, outline: &Outline) -> Result<()> {
+        let json = serde_json::to_string(outline)? + "\n";
+        if !Self::is_at(&self.root.path) {
+            refuse_files_but(&[&format!(".{OUTLINE}.partial")], &self.root)?;
+        } else if fs::read_to_string(self.root.path.join(OUTLINE)).is_ok_and(|old| old == json) {
+            return Ok(());
+        } else {
+            self.make_way_for(outline)?;
+        }
+        self.root.write(OUTLINE, json)
+    }
+
+    /// Clears away the earlier outline's tables and figures. Any that the new one cannot give
+    /// again are kept.
     fn make_way_for(&self, new: &Outline) -> Result<()> {
         let (old, shown) = (self.outline()?, self.root.path.display());
-        if full_name(&old) != full_name(new) {
-            bail!("{shown} holds the sweep {}, and is not overwritten", full_name(&old));
+        if (&old.name, old.quick) != (&new.name, new.quick) {
+            let form = if old.quick { "with" } else { "without" };
+            bail!(
+                "{shown} holds the sweep {}, run {form} --quick, and is not overwritten",
+                old.name
+            );
         }
         let wanted: HashSet<&JobId> = new.runs().map(|(_, run)| &run.job).collect();
-        let unwanted: HashSet<&JobId> =
-            old.runs().map(|(_, run)| &run.job).filter(|it| !wanted.contains(it)).collect();
-        let stale = unwanted.into_iter().filter(|it| self.is_done(it)).count();
-        if stale > 0 {
-            let runs = counted(stale, "earlier run");
+        let names = tables::FILES.into_iter().chain([PAGE]);
+        if old.runs().any(|(_, run)| !wanted.contains(&run.job) && self.is_done(&run.job)) {
+            let kept = fresh_folder(&self.root.subfolder(EARLIER)?.0, "sweep")?;
+            kept.write(OUTLINE, fs::read(self.root.path.join(OUTLINE))?)?;
+            let mut present = names.chain([PLOTS]).filter(|it| self.root.path.join(it).exists());
+            present.try_for_each(|name| self.root.move_to(name, &kept, name))?;
             console::note(format!(
-                "{shown}: kept but not used, being of another lab or build: {runs}"
+                "{shown} had runs that this sweep does not use. They stay, and their tables are now in {}",
+                kept.path.display()
             ));
+            return Ok(());
         }
-        tables::FILES.into_iter().chain([PAGE]).for_each(|name| self.root.remove(name));
+        names.for_each(|name| self.root.remove(name));
         let (plots, _) = self.root.subfolder(PLOTS)?;
         for figure in old.studies.iter().flat_map(|it| &it.figures) {
             ["svg", "png", "csv"]
@@ -89,28 +107,36 @@ impl SweepFolder {
         Ok(())
     }
 
-    fn outline(&self) -> Checked<Outline> {
+    pub fn outline(&self) -> Checked<Outline> {
         read_json(&self.root.path.join(OUTLINE), FORMAT)
     }
 
     /// Writes the tables from the runs that are there, and has `draw` do the rest.
     pub fn gather<T>(
         &self,
-        draw: impl FnOnce(&Findings, &OwnedFolder) -> Result<T>,
+        outline: Outline,
+        draw: impl FnOnce(&Findings) -> Result<T>,
     ) -> Result<(Findings, T)> {
         let _lock = lock(&self.root)?;
-        let findings = Findings::read(self.outline()?, self);
+        // Another sweep may have taken the folder in the meantime.
+        self.adopt(&outline)?;
+        let findings = Findings::read(outline, self);
         tables::write_all(&findings, &self.root)?;
         let _ = fs::remove_dir(self.root.path.join(JOBS));
-        let drawn = draw(&findings, &self.root)?;
+        let drawn = draw(&findings)?;
         Ok((findings, drawn))
+    }
+
+    /// How many runs it holds, of any outline.
+    pub fn run_count(&self) -> usize {
+        fs::read_dir(self.root.path.join(RUNS)).map_or(0, Iterator::count)
     }
 
     pub fn run_path(&self, id: &JobId) -> PathBuf {
         self.root.path.join(run_dir(id))
     }
 
-    pub fn job_path(&self, id: &JobId) -> PathBuf {
+    fn job_path(&self, id: &JobId) -> PathBuf {
         self.root.path.join(JOBS).join(id.to_string())
     }
 
@@ -138,14 +164,26 @@ impl SweepFolder {
         folder.append(LOG)
     }
 
-    /// Waits for any other process that has the job, and holds it for as long as the handle lasts.
-    pub fn take_job(&self, id: &JobId) -> Result<Option<(Job, File)>> {
-        let handle = lock(&self.job_folder(id)?)?;
+    /// Waits for any other process that has the job. `None` if that has done it.
+    pub fn take_job(&self, id: &JobId) -> Result<Option<Attempt>> {
+        let folder = self.job_folder(id)?;
+        let _held = lock(&folder)?;
         if self.is_done(id) {
             return Ok(None);
         }
+        let job = read_json(&folder.path.join(JOB), FORMAT)?;
+        Ok(Some(Attempt { job, out: fresh_folder(&folder, "attempt")?.path, folder, _held }))
+    }
+
+    /// A run appears whole or not at all, and never in place of a complete one. That holds where
+    /// locks do not reach other machines, too.
+    pub fn publish(&self, id: &JobId, attempt: &Attempt) -> Result<()> {
+        if self.is_done(id) {
+            return Ok(());
+        }
         let _ = fs::remove_dir_all(self.run_path(id));
-        Ok(Some((read_json(&self.job_path(id).join(JOB), FORMAT)?, handle)))
+        let name = attempt.out.file_name().unwrap_or_default().to_string_lossy();
+        attempt.folder.move_to(&name, &self.root.subfolder(RUNS)?.0, &id.to_string())
     }
 
     pub fn finish_job(&self, id: &JobId) {

@@ -10,7 +10,7 @@ use crate::units;
 pub const MODE: &str = "mode";
 
 /// A varied key, a group of cases, or the mode.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     pub name: String,
     pub labels: Vec<String>,
@@ -19,25 +19,33 @@ pub struct Axis {
 /// A label for each of some axes, by name.
 pub type Labels = BTreeMap<String, String>;
 
+/// Reads a label as a number of its unit.
+type Reader = (fn(&str) -> Result<f64, String>, &'static str);
+
+const READERS: [Reader; 4] = [
+    (units::fraction, ""),
+    (|it| units::duration(it, "ms").map(units::millis), "ms"),
+    (|it| units::bytes(it).map(|bytes| bytes as f64), "B"),
+    (|it| units::bit_rate(it).map(|rate| rate.0 as f64 / 1e6), "Mbit"),
+];
+
 impl Axis {
-    /// The label that `typed` means: `1` finds `1.0`.
+    /// The label that `typed` means: `0.3` finds `30%`.
     pub fn label(&self, typed: &str) -> Option<&String> {
-        let number = units::number(typed).ok();
-        let is_equal = |it: &&String| number.is_some() && units::number(it).ok() == number;
+        let is_equal = |label: &&String| {
+            READERS.iter().any(|(read, _)| read(typed).is_ok_and(|value| read(label) == Ok(value)))
+        };
         let find = |wanted: &dyn Fn(&&String) -> bool| self.labels.iter().find(wanted);
         find(&|it| *it == typed)
             .or_else(|| find(&is_equal))
             .or_else(|| find(&|it| it.eq_ignore_ascii_case(typed)))
     }
 
-    /// The labels as numbers, with their common unit, if they all are such.
-    pub fn numbers(&self) -> Option<(Vec<f64>, &str)> {
-        let unit_of =
-            |it: &str| it.trim_end_matches(|it: char| it.is_alphabetic() || it == '%').len();
-        let first = self.labels.first()?;
-        let unit = &first[unit_of(first)..];
-        let number = |label: &String| units::number(label.strip_suffix(unit)?).ok();
-        Some((self.labels.iter().map(number).collect::<Option<_>>()?, unit))
+    /// The labels as numbers of one unit, if they all are such.
+    pub fn numbers(&self) -> Option<(Vec<f64>, &'static str)> {
+        READERS.iter().find_map(|(read, unit)| {
+            Some((self.labels.iter().map(|it| read(it).ok()).collect::<Option<_>>()?, *unit))
+        })
     }
 }
 

@@ -106,7 +106,7 @@ impl<'a> Pool<'a> {
 
 fn explain(status: ExitStatus) -> String {
     match status.signal() == Some(Signal::SIGKILL as i32) {
-        true => "it was killed, perhaps for lack of memory; try fewer --jobs".into(),
+        true => "it was killed, perhaps for lack of memory".into(),
         false => format!("it ended with {status}"),
     }
 }

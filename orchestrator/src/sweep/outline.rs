@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::{Axis, Labels, narrowed};
 use super::job::JobId;
+use crate::units::tidied;
 
 pub const FORMAT: u32 = 1;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Outline {
     pub format: u32,
     pub name: String,
@@ -44,6 +45,7 @@ pub struct Run {
     /// Runs of one lab share a job, in any study.
     pub job: JobId,
     pub stand_in: bool,
+    pub map_sha256: String,
 }
 
 /// A sum of metrics.
@@ -72,6 +74,8 @@ pub struct Figure {
     pub panels: Vec<String>,
     pub log_x: bool,
     pub log_y: bool,
+    /// Whether each panel has a scale of its own.
+    pub free_y: bool,
     pub only: Vec<Axis>,
     pub mean_over: Vec<String>,
 }
@@ -138,6 +142,15 @@ impl Quantity {
         Self(vec![metric.into()])
     }
 
+    /// Whether less is better.
+    pub fn is_a_cost(&self) -> bool {
+        let words = [
+            "ms", "us", "hops", "stretch", "bytes", "error", "copies", "server", "failed",
+            "timeout",
+        ];
+        self.0.iter().all(|name| name.split('_').any(|it| words.contains(&it)))
+    }
+
     pub fn name(&self) -> String {
         self.0.join(" + ")
     }
@@ -145,11 +158,17 @@ impl Quantity {
 
 impl Range {
     pub fn holds(&self, value: f64) -> bool {
+        let value = tidied(value);
         self.least.is_none_or(|it| value >= it) && self.most.is_none_or(|it| value <= it)
     }
 }
 
 impl Figure {
+    /// Whether the axis is its x, its series or that of its panels.
+    pub fn places(&self, axis: &str) -> bool {
+        self.series.iter().chain(&self.panels).chain([&self.x]).any(|it| it == axis)
+    }
+
     /// Of its files, whatever an edited outline says.
     pub fn stem(&self) -> String {
         self.name.trim_start_matches(['.', '-']).replace(['/', '\0'], "_")

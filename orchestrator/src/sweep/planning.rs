@@ -106,6 +106,7 @@ impl<'a> Planner<'a> {
                 false => BadInput(format!("{text}\n  in the run of {whose}")),
             };
             let document = design.lab_at(&point).map_err(in_context)?;
+            design.dropped_parameters(&point, &document).into_iter().for_each(|it| self.warn(it));
             seeds = design.seeds(&document)?;
             let first_run = study.runs.len();
             for &seed in &seeds {
@@ -158,6 +159,7 @@ impl<'a> Planner<'a> {
                 seed: lab.seed,
                 job: job.id(&files)?,
                 stand_in: lab.provenance.stand_in,
+                map_sha256: lab.provenance.sha256.clone(),
             };
             if self.known.insert(run.job.clone()) {
                 self.schedule.tasks.push(Task {

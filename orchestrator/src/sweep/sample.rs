@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::results::Verdict;
+use crate::units::tidied;
 
 const CONFIDENCE: f64 = 0.95;
 
@@ -58,6 +59,16 @@ impl Sample {
         }
     }
 
+    /// The ratio of the two means. Its values are those of the delta method, whose spread is the ratio's.
+    pub fn over(&self, other: &Self) -> Self {
+        let mean = |pick: fn(f64, f64) -> f64| {
+            self.joined(other, pick).interval().map_or(f64::NAN, |it| it.mean)
+        };
+        let (above, below) = (mean(|own, _| own), mean(|_, other| other));
+        let ratio = above / below;
+        self.joined(other, |own, other| ratio + ((own - above) - ratio * (other - below)) / below)
+    }
+
     pub fn is_short(&self) -> bool {
         self.by_seed.len() < self.planned
     }
@@ -67,7 +78,7 @@ impl Sample {
         let doubts = [
             (self.verdict == Some(Verdict::Untrusted), ("×", "UNTRUSTED TIMING")),
             (self.verdict == Some(Verdict::Degraded), ("*", "degraded timing")),
-            (self.is_short(), ("†", "SOME SEEDS GAVE NO VALUE")),
+            (self.is_short(), ("†", "RUNS ARE MISSING, OR GAVE NO VALUE")),
         ];
         doubts.into_iter().filter_map(|(applies, doubt)| applies.then_some(doubt))
     }
@@ -82,26 +93,39 @@ impl Interval {
         [-1.0, 1.0].map(|side| self.mean + side * self.margin.unwrap_or(0.0))
     }
 
-    /// Such as `0.253 ± 0.004`.
-    pub fn shown(self) -> String {
-        let digits = digits_for(self.mean);
+    /// Such as `0.253 ± 0.004`, with the digits that tell it from each of `bounds`.
+    pub fn shown(self, bounds: &[f64]) -> String {
+        let decimals = |value: f64, digits: f64| match value.abs() > 1e-9 {
+            true => (digits - 1.0 - tidied(value).abs().log10().floor()).max(0.0) as usize,
+            false => 0,
+        };
+        let least = decimals(self.mean, 3.0).max(decimals(self.margin.unwrap_or(0.0), 1.0));
+        let is_clear = |digits: &usize| {
+            let rounded = |value: f64| format!("{value:.digits$}");
+            bounds
+                .iter()
+                .all(|&it| (it - self.mean).abs() < 1e-9 || rounded(it) != rounded(self.mean))
+        };
+        let digits = (least..10).find(is_clear).unwrap_or(least);
         let margin = self.margin.map(|it| format!(" ± {it:.digits$}"));
         format!("{:.digits$}{}", self.mean, margin.unwrap_or_default())
     }
-}
 
-/// The decimals that give three significant digits.
-pub fn digits_for(value: f64) -> usize {
-    if value == 0.0 { 0 } else { (2.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize }
+    pub fn bare(mean: f64) -> Self {
+        Self { mean, margin: None }
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn interval(values: &[f64]) -> Option<Interval> {
+    fn sample(values: &[f64]) -> Sample {
         Sample { by_seed: (0..).zip(values.iter().copied()).collect(), ..Sample::default() }
-            .interval()
+    }
+
+    fn interval(values: &[f64]) -> Option<Interval> {
+        sample(values).interval()
     }
 
     /// The ends are SciPy's `stats.t.interval(0.95, n - 1, mean(x), stats.sem(x))`.
@@ -119,6 +143,21 @@ mod tests {
             let ours = interval(&sample[..count]).unwrap().ends();
             assert!(ours.iter().zip(ends).all(|(a, b)| (a - b).abs() < 1e-9), "{count}: {ours:?}");
         }
+    }
+
+    #[test]
+    fn a_ratio_is_that_of_the_means_and_noise_that_both_share_cancels() {
+        let ratio =
+            |a: &[f64], b: &[f64]| sample(a).over(&sample(b)).interval().map(|it| it.shown(&[]));
+        assert_eq!(ratio(&[0.01, 0.03], &[0.03, 0.01]).unwrap(), "1.00 ± 12.71");
+        assert_eq!(ratio(&[2.0, 4.0, 12.0], &[1.0, 2.0, 6.0]).unwrap(), "2.00 ± 0.00");
+        assert_eq!(ratio(&[1.0, 2.0], &[0.0, 0.0]), None);
+    }
+
+    #[test]
+    fn a_figure_is_shown_apart_from_the_bound_that_it_misses() {
+        assert_eq!(Interval::bare(0.99996).shown(&[1.0]), "0.99996");
+        assert_eq!(Interval { mean: 1.002, margin: Some(0.0004) }.shown(&[]), "1.0020 ± 0.0004");
     }
 
     #[test]

@@ -23,12 +23,14 @@ const LONGEST_ARRAY: usize = 1000;
 const POLL: Duration = Duration::from_millis(500);
 /// A cluster's controller is shared, so it is asked seldom, and ever more seldom.
 const QUERY_INTERVALS: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(60)];
-const SCRIPT: &str = ".slurm-task.sh";
+const MOST_FAILED_QUERIES: usize = 60;
 
 pub struct Slurm<'a> {
     /// For `sbatch`, after ours.
     arguments: &'a [OsString],
     arrays: Vec<String>,
+    /// The option that names their cluster, if that is not the usual one.
+    cluster: Option<String>,
 }
 
 impl<'a> Slurm<'a> {
@@ -38,7 +40,7 @@ impl<'a> Slurm<'a> {
                 "--slurm",
                 "there is no sbatch here; run this on a cluster's login node, or use --shard",
             )),
-            _ => Ok(Self { arguments, arrays: Vec::new() }),
+            _ => Ok(Self { arguments, arrays: Vec::new(), cluster: None }),
         }
     }
 
@@ -54,15 +56,15 @@ impl<'a> Slurm<'a> {
             "#!/bin/sh\nemu=$1 folder=$2\nshift $((2 + SLURM_ARRAY_TASK_ID))\n\
              exec \"$emu\" {RUN_JOB} -- \"$folder\" \"$1\" 2>> \"$folder/{JOBS}/$1/{LOG}\"\n"
         );
-        folder.root.write(SCRIPT, script)?;
+        folder.root.write(&script_name(), script)?;
         let batches =
             tasks.chunk_by(|a, b| a.job.mode == b.job.mode).flat_map(|it| it.chunks(LONGEST_ARRAY));
         let mut wanted = batches.take_while(|_| interrupt.received().is_none());
         let submitted = wanted.try_for_each(|batch| self.submit(name, batch, folder));
-        folder.root.remove(SCRIPT);
+        folder.root.remove(&script_name());
         let followed = submitted.and_then(|()| self.follow(tasks, folder, interrupt));
         if (followed.is_err() || interrupt.received().is_some()) && !self.arrays.is_empty() {
-            output_of(Command::new("scancel").args(&self.arrays))?;
+            output_of(Command::new("scancel").args(&self.cluster).args(&self.arrays))?;
         }
         followed
     }
@@ -75,12 +77,13 @@ impl<'a> Slurm<'a> {
         sbatch.arg(format!("--job-name=emu-{}", file_stem(name)));
         sbatch.args((batch[0].job.mode == Mode::Emulated).then_some("--exclusive"));
         sbatch.args(self.arguments).arg(format!("--array=0-{}", batch.len() - 1));
-        sbatch.arg(path.join(SCRIPT)).arg(std::env::current_exe()?).arg(&path);
+        sbatch.arg(path.join(script_name())).arg(std::env::current_exe()?).arg(&path);
         let Output { status, stdout, stderr } =
             output_of(sbatch.args(batch.iter().map(|it| it.id.to_string())))?;
         let reply = String::from_utf8_lossy(&stdout);
-        let array =
-            reply.lines().last().and_then(|it| it.split(';').next()?.trim().parse::<u64>().ok());
+        let mut parts = reply.lines().last().unwrap_or_default().trim().split(';');
+        let array = parts.next().and_then(|it| it.parse::<u64>().ok());
+        self.cluster = parts.next().map(|it| format!("--clusters={it}")).or(self.cluster.take());
         let refusal = || format!("sbatch took no job: {}", String::from_utf8_lossy(&stderr).trim());
         let array = array.filter(|_| status.success()).with_context(refusal)?;
         console::note(format!(
@@ -93,17 +96,22 @@ impl<'a> Slurm<'a> {
 
     fn follow(&self, tasks: &[&Task], folder: &SweepFolder, interrupt: &Interrupt) -> Result<()> {
         let (mut progress, mut open) = (Progress::start(tasks, 1), tasks.to_vec());
-        let (mut asked, mut interval) = (Instant::now(), QUERY_INTERVALS[0]);
+        let (mut asked, mut interval, mut failures) = (Instant::now(), QUERY_INTERVALS[0], 0);
         while !open.is_empty() && interrupt.received().is_none() {
             sleep(POLL);
             if asked.elapsed() < interval {
                 continue;
             }
             (asked, interval) = (Instant::now(), interval.mul_f64(1.1).min(QUERY_INTERVALS[1]));
-            let is_over = self.have_ended().unwrap_or_else(|error| {
-                progress.note(format!("warning: {error:#}"));
-                false
-            });
+            let reply = self.have_ended();
+            failures = if reply.is_ok() { 0 } else { failures + 1 };
+            let is_over = match reply {
+                Err(error) if failures < MOST_FAILED_QUERIES => {
+                    progress.note(format!("warning: {error:#}"));
+                    false
+                }
+                reply => reply?,
+            };
             for task in open.extract_if(.., |it| is_over || folder.is_done(&it.id)) {
                 progress.settle(
                     folder,
@@ -117,7 +125,9 @@ impl<'a> Slurm<'a> {
 
     fn have_ended(&self) -> Result<bool> {
         let jobs = format!("--jobs={}", self.arrays.join(","));
-        let reply = output_of(Command::new("squeue").args(["--noheader", "--format=%i", &jobs]))?;
+        let reply = output_of(
+            Command::new("squeue").args(["--noheader", "--format=%i", &jobs]).args(&self.cluster),
+        )?;
         let complaint = String::from_utf8_lossy(&reply.stderr);
         // Slurm forgets a job some minutes after its end.
         ensure!(
@@ -125,8 +135,14 @@ impl<'a> Slurm<'a> {
             "squeue: {}",
             complaint.trim()
         );
-        Ok(reply.stdout.trim_ascii().is_empty())
+        Ok(!String::from_utf8_lossy(&reply.stdout)
+            .lines()
+            .any(|it| it.trim().starts_with(char::is_numeric)))
     }
+}
+
+fn script_name() -> String {
+    format!(".slurm-{}.sh", std::process::id())
 }
 
 fn output_of(command: &mut Command) -> Result<Output> {

@@ -14,9 +14,10 @@ pub const RUNS: &str = "runs.csv";
 pub const FILES: [&str; 4] = [RUNS, "summary.csv", "claims.csv", "costs.csv"];
 pub const STUDY: &str = "study";
 const RUN_COLUMNS: [&str; 6] = ["run_dir", "status", "verdict", "stand_in", MODE, "seed"];
-const MEAN_COLUMNS: [&str; 9] =
-    ["metric", "n", "mean", "ci_low", "ci_high", MODE, "verdict", "stand_in", "idealised"];
-const CLAIM_COLUMNS: [&str; 11] = [
+const MEAN_COLUMNS: [&str; 10] =
+    ["metric", "n", "mean", "ci_low", "ci_high", MODE, "verdict", "stand_in", "idealised", "quick"];
+const LAST_RUN_COLUMNS: [&str; 3] = ["idealised", "quick", "map_sha256"];
+const CLAIM_COLUMNS: [&str; 12] = [
     STUDY,
     "claim",
     "outcome",
@@ -27,6 +28,7 @@ const CLAIM_COLUMNS: [&str; 11] = [
     "certain",
     "verdict",
     "stand_in",
+    "quick",
     "cause",
 ];
 
@@ -44,7 +46,8 @@ pub struct Table {
 }
 
 pub fn is_reserved(column: &str) -> bool {
-    let fixed = [&RUN_COLUMNS[..], &MEAN_COLUMNS, &[STUDY, Quantity::COST]].concat();
+    let fixed =
+        [&RUN_COLUMNS[..], &LAST_RUN_COLUMNS, &MEAN_COLUMNS, &[STUDY, Quantity::COST]].concat();
     fixed.contains(&column) || Metrics::names().iter().any(|it| it == column)
 }
 
@@ -95,11 +98,20 @@ fn runs(findings: &Findings) -> Table {
         let values = metrics.iter().map(|it| json!(result.value(it)));
         let cells =
             fixed.into_iter().chain(varied_cells(&varied, study, &run.labels)).chain(values);
-        cells.chain([json!(summary.map(|it| it.idealised))]).collect()
+        cells
+            .chain([
+                json!(summary.map(|it| it.idealised)),
+                json!(findings.outline.quick),
+                json!(run.map_sha256),
+            ])
+            .collect()
     });
     let columns =
         RUN_COLUMNS.map(String::from).into_iter().chain(varied.clone()).chain(Metrics::names());
-    Table { rows: rows.collect(), columns: columns.chain(["idealised".into()]).collect() }
+    Table {
+        rows: rows.collect(),
+        columns: columns.chain(LAST_RUN_COLUMNS.map(String::from)).collect(),
+    }
 }
 
 pub fn summary(findings: &Findings) -> Table {
@@ -113,10 +125,14 @@ pub fn summary(findings: &Findings) -> Table {
             }));
         }
     }
-    means(varied_columns(&findings.outline.studies), &all)
+    means(findings, varied_columns(&findings.outline.studies), &all)
 }
 
-pub fn means<'a>(varied: Vec<String>, means: impl IntoIterator<Item = &'a Mean<'a>>) -> Table {
+pub fn means<'a>(
+    findings: &Findings,
+    varied: Vec<String>,
+    means: impl IntoIterator<Item = &'a Mean<'a>>,
+) -> Table {
     let rows = means.into_iter().map(|Mean { study, labels, quantity, sample }| {
         let interval = sample.interval();
         let ends = interval.and_then(|it| it.margin.map(|_| it.ends()));
@@ -130,6 +146,7 @@ pub fn means<'a>(varied: Vec<String>, means: impl IntoIterator<Item = &'a Mean<'
             json!(sample.verdict),
             json!(sample.stand_in),
             json!(sample.idealised),
+            json!(findings.outline.quick),
         ];
         varied_cells(&varied, study, labels).chain(own).collect()
     });

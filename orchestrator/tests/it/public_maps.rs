@@ -80,6 +80,7 @@ fn a_fetched_map_replaces_the_stand_in() {
         sandbox.emu(&["maps"]).stdout.contains(".cache/emu/maps/rocketfuel/3257/latencies.intra")
     );
 
+    assert!(fetch(&["--for", "efib.yaml"]).contains("needs no download"));
     assert!(fetch(&["Rocketfuel:3257"]).contains("already"));
     sandbox.write(".cache/emu/maps/rocketfuel/3257/latencies.intra", "a b 1");
     sandbox.on_lab(&["check"], &["origins.at=all"]).ended(0, &["differs from the published"]);
@@ -95,6 +96,7 @@ fn a_download_that_is_wrong_or_missing_leaves_nothing() {
     let fetch = |id| sandbox.emu(&["maps", "fetch", "--mirror", &url, id]);
     fetch("rocketfuel:3257").ended(1, &["SHA-256", "nothing was saved"]);
     fetch("ccnsim:geant").ended(1, &["cannot download", "404"]);
+    fetch("--for=strategy-comparison.yaml").ended(1, &["abilene", "404"]);
     fetch("ccnsim:gaent").ended(2, &["did you mean \"ccnsim:geant\"?"]);
     assert_eq!(sandbox.listing(""), ["lab.yaml", "served"]);
 }

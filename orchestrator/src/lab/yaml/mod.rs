@@ -68,6 +68,10 @@ impl Yaml {
         entries.iter().find(|(known, _)| known.eq_ignore_ascii_case(key)).map(|(_, value)| value)
     }
 
+    pub fn at(&self, keys: &[String]) -> Option<&Yaml> {
+        keys.iter().try_fold(self, |yaml, key| yaml.entry(key))
+    }
+
     /// `{key: self}`.
     pub fn under(self, key: &str) -> Yaml {
         Yaml { place: self.place.clone(), value: Value::Map(vec![(key.to_owned(), self)]) }

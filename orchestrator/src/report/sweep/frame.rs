@@ -116,6 +116,12 @@ impl<'a, B: Backend> Frame<'a, B> {
         })
     }
 
+    pub fn remark(&self, text: &str) -> Result<()> {
+        let [(left, bottom), (right, top)] = self.corners;
+        let middle = ((left + right) / 2.0, (top + bottom) / 2.0);
+        self.canvas.text(text, middle, HPos::Center, &self.canvas.font(TEXT_SIZE, ALERT_RED))
+    }
+
     /// The signs of what is doubtful, beside a place.
     pub fn signs(&self, signs: &str, (x, y): Point) -> Result<()> {
         if signs.is_empty() {

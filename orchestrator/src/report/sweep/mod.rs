@@ -2,6 +2,7 @@
 
 mod chart;
 mod frame;
+mod heading;
 mod page;
 mod panels;
 mod ranking;
@@ -12,12 +13,16 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{PLOTS, save};
-use crate::results::OwnedFolder;
+use crate::results::{Check, OwnedFolder};
 use crate::sweep::Findings;
 use chart::Chart;
 
-/// Returns the path of the page.
-pub fn draw_sweep(findings: &Findings, root: &OwnedFolder) -> Result<PathBuf> {
+/// A check comes after the words that name its run. Returns the path of the page.
+pub fn draw_sweep(
+    findings: &Findings,
+    checks: &[(String, Check)],
+    root: &OwnedFolder,
+) -> Result<PathBuf> {
     let (plots, _) = root.subfolder(PLOTS)?;
     let mut by_study = Vec::new();
     for study in &findings.outline.studies {
@@ -29,6 +34,6 @@ pub fn draw_sweep(findings: &Findings, root: &OwnedFolder) -> Result<PathBuf> {
         }
         by_study.push(figures);
     }
-    let page = page::html(findings, &by_study);
+    let page = page::html(findings, checks, &by_study);
     save(root, &by_study.into_iter().flatten().collect::<Vec<_>>(), page)
 }

@@ -4,18 +4,24 @@ use std::collections::BTreeSet;
 
 use crate::report::figure::Figure;
 use crate::report::html::Page;
+use crate::results::{Check, Outcome};
 use crate::sweep::{Findings, Labels, Quantity, Standing, Status, Study, combinations};
 
 const MOST_LISTED: usize = 100;
 
 /// `figures` has a list for each study.
-pub fn html(findings: &Findings, figures: &[Vec<Figure>]) -> String {
+pub fn html(findings: &Findings, checks: &[(String, Check)], figures: &[Vec<Figure>]) -> String {
     let outline = &findings.outline;
     let mut page = Page::titled(&outline.name);
     outline.about.iter().for_each(|about| page.paragraph(about));
     findings.doubts().iter().chain(&outline.warnings).for_each(|doubt| page.alert(doubt));
     if !outline.changes.is_empty() {
         page.alert(&format!("Changed on the command line: {}", outline.changes.join(";  ")));
+    }
+    if let Some(tally) = Check::tally(checks.iter().map(|it| &it.1)) {
+        page.heading(&format!("Expected: {tally}"));
+        let failed = checks.iter().filter(|it| it.1.outcome == Outcome::Failed).take(MOST_LISTED);
+        failed.for_each(|(run, check)| page.alert(&format!("{run}{}", check.finding)));
     }
     claims(&mut page, findings);
     for (study, figures) in outline.studies.iter().zip(figures) {
@@ -76,7 +82,7 @@ fn means(findings: &Findings, study: &Study) -> Vec<Vec<String>> {
             quantities.iter().map(|it| findings.sample(study, &labels, &[], it)).collect();
         let values = samples
             .iter()
-            .map(|it| it.interval().map_or("n/a".into(), |it| it.shown()) + &it.signs());
+            .map(|it| it.interval().map_or("n/a".into(), |it| it.shown(&[])) + &it.signs());
         let mut remarks: BTreeSet<String> = samples
             .iter()
             .flat_map(|it| it.doubts())

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::chart::{Chart, Mark, Panel, colour};
 use super::frame::{Frame, Titles};
 use super::scale::Scale;
-use crate::report::canvas::{Backend, Canvas, INK, Point, shortened};
+use crate::report::canvas::{Backend, Canvas, INK, Point};
 use crate::report::swatch::Swatch;
 use crate::sweep::{Interval, Kind};
 
@@ -18,10 +18,6 @@ const MOST_OWN_TICKS: usize = 10;
 struct Placed<'a> {
     mark: &'a Mark<'a>,
     x: f64,
-    /// The top of the part below it, in a stacked bar.
-    foot: f64,
-    /// Counted from 0, not from the foot.
-    top: Option<Interval>,
 }
 
 pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Result<()> {
@@ -30,7 +26,8 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Res
     let places = numbers
         .as_ref()
         .map_or_else(|| (0..chart.x.labels.len()).map(|it| it as f64).collect(), |it| it.0.clone());
-    let labels = chart.x.labels.iter().map(|it| shortened(it, 20));
+    let labels =
+        chart.shown(&chart.x.labels, 20, |x, it| numbers.is_none() && it.x == x).into_iter();
     let mut x = match (&numbers, chart.figure.log_x) {
         (None, _) => Scale::of_labels(labels.clone()),
         (Some(_), true) => Scale::log(places.iter().copied()),
@@ -44,18 +41,22 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Res
         x_title += &format!(" ({unit})");
     }
     let titles = Titles { panel: &panel.title, x: &x_title, y: &panel.y_title };
-    let frame = Frame::draw(canvas, x, y_scale(chart, panel, &places), &titles, numbers.is_none())?;
+    let frame = Frame::draw(canvas, x, y_scale(chart, panel), &titles, numbers.is_none())?;
     let placed = place(chart, panel, &places);
     let simulated = placed.iter().filter(|it| !it.mark.is_overlay);
     if is_lines {
         (0..chart.series_count()).try_for_each(|series| line(&frame, simulated.clone(), series))?;
     } else {
         let half = bar_width(chart) * 0.46;
-        for Placed { mark, x, foot, top } in simulated {
-            top.map_or(Ok(()), |it| {
-                frame.block((x - half, *foot), (x + half, it.mean), colour(mark.series))
-            })?;
+        for Placed { mark, x } in simulated {
+            let block = |top: Interval| {
+                frame.block((x - half, mark.foot), (x + half, top.mean), colour(mark.series))
+            };
+            mark.interval.map_or(Ok(()), block)?;
         }
+    }
+    if panel.marks.iter().all(|it| it.interval.is_none()) {
+        frame.remark("no value")?;
     }
     placed.iter().try_for_each(|it| point(&frame, chart, it))
 }
@@ -68,38 +69,23 @@ fn bar_width(chart: &Chart) -> f64 {
 fn place<'a>(chart: &Chart, panel: &'a Panel, places: &[f64]) -> Vec<Placed<'a>> {
     let kind = chart.figure.kind;
     let place = |mark: &'a Mark| {
-        let is_below = |it: &&Mark| {
-            kind == Kind::Stacked
-                && (it.x, it.is_overlay) == (mark.x, mark.is_overlay)
-                && it.series < mark.series
-        };
-        let foot: f64 =
-            panel.marks.iter().filter(is_below).filter_map(|it| Some(it.interval?.mean)).sum();
         let slot = if kind == Kind::Bars {
             mark.series as f64 - (chart.series_count() - 1) as f64 / 2.0
         } else {
             0.0
         };
-        let aside = match (kind, chart.has_overlay, mark.is_overlay) {
-            (Kind::Lines, ..) | (_, false, _) => 0.0,
-            (_, true, true) => 0.2,
-            (_, true, false) => -0.2,
-        };
-        let top = mark.interval.map(|it| Interval { mean: foot + it.mean, ..it });
-        Placed { mark, x: places[mark.x] + (slot + aside) * bar_width(chart), foot, top }
+        let aside = if mark.is_overlay && kind != Kind::Lines { 0.25 } else { 0.0 };
+        Placed { mark, x: places[mark.x] + (slot + aside) * bar_width(chart) }
     };
     let mut placed: Vec<Placed> = panel.marks.iter().map(place).collect();
     placed.sort_by(|a, b| a.mark.is_overlay.cmp(&b.mark.is_overlay).then(a.x.total_cmp(&b.x)));
     placed
 }
 
-/// Bars of one quantity share their axis. Lines have their own, so that small values show.
-fn y_scale(chart: &Chart, panel: &Panel, places: &[f64]) -> Scale {
+fn y_scale(chart: &Chart, panel: &Panel) -> Scale {
     let is_lines = chart.figure.kind == Kind::Lines;
-    let is_alike =
-        |it: &&Panel| if is_lines { std::ptr::eq(*it, panel) } else { it.y_title == panel.y_title };
-    let placed = chart.panels.iter().filter(is_alike).flat_map(|it| place(chart, it, places));
-    let tops: Vec<Interval> = placed.filter_map(|it| it.top).collect();
+    let marks = chart.scaled_with(panel).flat_map(|it| &it.marks);
+    let tops: Vec<Interval> = marks.filter_map(|it| it.interval).collect();
     // No metric is negative, so no room is spent on an interval that is.
     let ends = tops.iter().flat_map(|it| it.ends()).map(|it| it.max(0.0));
     let [least, most] =
@@ -118,30 +104,29 @@ fn line<'a>(
     series: usize,
 ) -> Result<()> {
     let own = placed.filter(|it| it.mark.series == series);
-    let points: Vec<Option<Point>> = own.map(|it| Some(frame.at(it.x, it.top?.mean))).collect();
+    let points: Vec<Option<Point>> =
+        own.map(|it| Some(frame.at(it.x, it.mark.interval?.mean))).collect();
     let mut pieces = points.windows(2).filter_map(|pair| Some([pair[0]?, pair[1]?]));
     pieces.try_for_each(|ends| frame.canvas.segment(ends, colour(series), 2.0))
 }
 
-fn point(
-    frame: &Frame<impl Backend>,
-    chart: &Chart,
-    Placed { mark, x, foot, top }: &Placed,
-) -> Result<()> {
-    let (is_lines, own) = (chart.figure.kind == Kind::Lines, colour(mark.series));
-    let centre = frame.at(*x, top.map_or(*foot, |it| it.mean));
-    if let Some(top) = top {
-        frame.whisker(
-            top.ends().map(|end| frame.at(*x, end)),
-            if is_lines && !mark.is_overlay { own } else { INK },
-        )?;
-        let is_empty_part = chart.figure.kind == Kind::Stacked && top.mean == *foot;
-        match (mark.is_overlay, is_lines) {
-            (true, _) if is_empty_part => {}
-            (true, _) => Swatch::Ring(own).draw(frame.canvas, centre)?,
-            (false, true) => Swatch::Marker(own, mark.series).draw(frame.canvas, centre)?,
-            (false, false) => {}
-        }
+fn point(frame: &Frame<impl Backend>, chart: &Chart, Placed { mark, x }: &Placed) -> Result<()> {
+    let (kind, own) = (chart.figure.kind, colour(mark.series));
+    let is_on_line = kind == Kind::Lines && !mark.is_overlay;
+    let signs = mark.mean.sample.signs();
+    let Some(top) = mark.interval else {
+        // On lines it would seem to belong to another series.
+        return frame.signs(if kind == Kind::Lines { "" } else { &signs }, frame.at(*x, mark.foot));
+    };
+    let centre = frame.at(*x, top.mean);
+    if kind == Kind::Stacked && mark.series > 0 && top.mean == mark.foot {
+        return Ok(());
     }
-    frame.signs(&mark.mean.sample.signs(), centre)
+    frame.whisker(top.ends().map(|end| frame.at(*x, end)), if is_on_line { own } else { INK })?;
+    if mark.is_overlay {
+        Swatch::Ring(own).draw(frame.canvas, centre)?;
+    } else if is_on_line {
+        Swatch::Marker(own, mark.series).draw(frame.canvas, centre)?;
+    }
+    frame.signs(&signs, centre)
 }

@@ -1,4 +1,4 @@
-//! Level bars, the longest first.
+//! Level bars, the best first.
 
 use anyhow::Result;
 use plotters::style::text_anchor::HPos;
@@ -20,11 +20,14 @@ pub fn height(bars: usize) -> f64 {
 }
 
 pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Result<()> {
-    let length = |mark: &Mark| mark.interval.map_or(f64::NEG_INFINITY, |it| it.mean);
+    let sign = if panel.marks.iter().all(|it| it.mean.quantity.is_a_cost()) { -1.0 } else { 1.0 };
+    let merit = |mark: &Mark| mark.interval.map_or(f64::NEG_INFINITY, |it| sign * it.mean);
     let mut bars: Vec<&Mark> = panel.marks.iter().filter(|it| !it.is_overlay).rev().collect();
-    bars.sort_by(|a, b| length(a).total_cmp(&length(b)));
-    let label = |bar: &&Mark| chart.qualified(&chart.x.labels[bar.x], |it| it.x == bar.x);
-    let reach = panel.marks.iter().filter_map(|it| Some(it.interval?.ends()[1] * NOTE_ROOM));
+    bars.sort_by(|a, b| merit(a).total_cmp(&merit(b)));
+    let labels = chart.shown(&chart.described(&chart.x), 40, |x, it| it.x == x);
+    let label = |bar: &&Mark| labels[bar.x].clone();
+    let marks = chart.scaled_with(panel).flat_map(|it| &it.marks);
+    let reach = marks.filter_map(|it| Some(it.interval?.ends()[1] * NOTE_ROOM));
     let titles = Titles { panel: &panel.title, x: &panel.y_title, y: "" };
     let frame = Frame::draw(
         canvas,
@@ -38,6 +41,7 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Res
         for mark in panel.marks.iter().filter(|it| it.x == bar.x) {
             signs += &mark.mean.sample.signs();
             let Some(interval) = mark.interval else { continue };
+            let level = level - if mark.is_overlay { HALF_BAR } else { 0.0 };
             if !mark.is_overlay {
                 frame.block(
                     (0.0, level - HALF_BAR),
@@ -51,7 +55,7 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Res
             }
             end = end.max(interval.ends()[1]);
         }
-        let note = bar.interval.map_or("n/a".into(), |it| Interval { margin: None, ..it }.shown());
+        let note = bar.interval.map_or("n/a".into(), |it| Interval::bare(it.mean).shown(&[]));
         let ((x, y), font) = (frame.at(end, level), canvas.font(13.0, INK));
         canvas.text(&note, (x + 9.0, y), HPos::Left, &font)?;
         frame.signs(&signs, (x + 6.0 + canvas.width_of(&note, &font)?, y + 9.0))?;

@@ -3,7 +3,7 @@
 use super::names::{self, Names};
 use crate::error::Checked;
 use crate::lab::yaml::Field;
-use crate::sweep::grid::MODE;
+use crate::sweep::grid::{Axis, MODE};
 use crate::sweep::outline::{Claim, Range, Relation};
 use crate::units;
 
@@ -27,7 +27,9 @@ pub fn read(field: &Field, names: &Names) -> Checked<Claim> {
             field.error("would mix simulated and emulated figures; take mode out of mean_over")
         );
     }
-    if against.as_ref().is_some_and(|(_, other)| other.is_empty()) {
+    let of = keys.read("of", |it| names.selection(it))?.unwrap_or_default();
+    let is_own = |it: &Axis| it.labels.len() == 1 && of.contains(it);
+    if against.as_ref().is_some_and(|(_, other)| other.iter().all(is_own)) {
         return Err(
             field.error("holds each point against itself; name another, as in over: {scheme: NDN}")
         );
@@ -35,7 +37,7 @@ pub fn read(field: &Field, names: &Names) -> Checked<Claim> {
     Ok(Claim {
         says: names::prose(needed("says")?)?,
         value: names::quantity(needed("value")?)?,
-        of: keys.read("of", |it| names.selection(it))?.unwrap_or_default(),
+        of,
         range: needed("is")?.parsed(parse_range)?,
         cause: keys.read("cause", names::prose)?,
         against,
@@ -47,7 +49,7 @@ fn parse_range(typed: &str) -> Result<Range, String> {
     let text = typed.trim().to_lowercase();
     let end = |text: &str| match text.trim() {
         "" => Ok(None),
-        text => units::number(text).map(Some).map_err(|_| format!("is no range; {FORMS}")),
+        text => units::fraction(text).map(Some).map_err(|_| format!("is no range; {FORMS}")),
     };
     let ends = match (text.strip_prefix("above"), text.strip_prefix("below"), text.split_once(".."))
     {

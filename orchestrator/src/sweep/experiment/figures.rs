@@ -8,7 +8,7 @@ use crate::sweep::outline::{Figure, Kind, Quantity};
 use crate::words::file_stem;
 
 const KEYS: &[&str] =
-    &["x", "y", "series", "kind", "panel", "log", "where", "mean_over", "title", "name"];
+    &["x", "y", "series", "kind", "panel", "log", "where", "mean_over", "free_y", "title", "name"];
 const KINDS: &[(&str, Kind)] = &[
     ("lines", Kind::Lines),
     ("line", Kind::Lines),
@@ -56,6 +56,7 @@ fn read(field: &Field, study: &str, names: &Names) -> Checked<Figure> {
         series: keys.read("series", |it| names.axis(it))?,
         panels: names.axes(&keys, "panel")?,
         mean_over: names.axes(&keys, "mean_over")?,
+        free_y: keys.read("free_y", Field::yes_or_no)?.unwrap_or(false),
         only,
         ..plain(study, x, y, &axes)
     };
@@ -89,6 +90,7 @@ fn plain(study: &str, x: String, y: Vec<Quantity>, axes: &[Axis]) -> Figure {
         panels: Vec::new(),
         log_x: false,
         log_y: false,
+        free_y: false,
         only: Vec::new(),
         mean_over: Vec::new(),
     }

@@ -52,6 +52,8 @@ struct Reading<'a> {
     adjustments: &'a Adjustments,
     /// The `--set` arguments that are for the lab.
     lab_settings: &'a [Setting],
+    /// What the others made of the keys that a study or a quick form would override.
+    overrides: &'a Yaml,
     /// Whether a figure or a claim must name only labels that the grid has.
     is_as_written: bool,
     files: &'a [PathBuf],
@@ -68,10 +70,11 @@ impl Experiment {
             return Err(BadInput::at(&yaml.place, format!("this is no experiment; {fix}")));
         }
         // A smaller grid may lack what a claim names, but the file's own grid may not.
-        let unadjusted = &Adjustments::default();
+        let mut overrides = Yaml { place: yaml.place.clone(), value: Value::Map(Vec::new()) };
         let as_written = Reading {
-            adjustments: unadjusted,
+            adjustments: &Adjustments::default(),
             lab_settings: &[],
+            overrides: &overrides,
             is_as_written: true,
             files: &files,
         };
@@ -81,16 +84,29 @@ impl Experiment {
         for argument in &adjustments.settings {
             let setting = Setting::parse(argument)?;
             let key = setting.keys[0].to_lowercase();
-            match key != "expect" && keys().contains(&key.as_str()) {
-                true => setting.apply(&mut yaml)?,
-                false => lab_settings.push(setting),
+            if key != "expect" && keys().contains(&key.as_str()) {
+                setting.apply(&mut yaml)?;
+                let changed = setting.keys[..setting.keys.len().min(2)].to_vec();
+                let value =
+                    yaml.at(&changed).filter(|_| study::OVERRIDDEN_KEYS.contains(&key.as_str()));
+                value.map_or(Ok(()), |it| {
+                    Setting { keys: changed, value: it.clone() }.apply(&mut overrides)
+                })?;
+            } else if lab::KEYS.contains(&key.as_str()) {
+                lab_settings.push(setting);
+            } else {
+                let fix = suggestion(&key, &[keys(), lab::KEYS.into()].concat());
+                return Err(BadInput::at(
+                    setting.value.place,
+                    format!("{key} is not a key; {fix}"),
+                ));
             }
         }
-        let lab_settings = &lab_settings;
+        let (lab_settings, overrides) = (&lab_settings, &overrides);
         Self::read(
             &yaml,
             path,
-            &Reading { adjustments, lab_settings, is_as_written: false, files: &files },
+            &Reading { adjustments, lab_settings, overrides, is_as_written: false, files: &files },
         )
     }
 

@@ -41,6 +41,9 @@ pub fn parse_quantity(text: &str, others: &[&str]) -> Result<Quantity, String> {
     let known: Vec<&str> = metrics.iter().map(String::as_str).chain([Quantity::COST]).collect();
     let term = |typed: &str| match typed.trim().to_lowercase() {
         name if known.contains(&name.as_str()) => Ok(name),
+        name if name.contains(['-', '/', '*']) => {
+            Err("is no metric; only + joins metrics, and a claim has over and minus".into())
+        }
         name => Err(format!("is no metric; {}", suggestion(&name, &[&known, others].concat()))),
     };
     text.split('+').map(term).collect::<Result<_, _>>().map(Quantity)

@@ -119,6 +119,31 @@ impl Design {
         Ok(lab)
     }
 
+    /// A warning for each parameter that `set` gives to the lab's policy, which this point replaces.
+    pub fn dropped_parameters(&self, point: &Labels, lab: &Document) -> Vec<String> {
+        let is_waived = |keys: &[String]| {
+            let mut own = self.factors.iter().flat_map(|it| it.settings_at(point));
+            own.any(|it| {
+                it.value.is_null() && it.keys.join(".").eq_ignore_ascii_case(&keys.join("."))
+            })
+        };
+        let dropped = self.shared_settings.iter().filter(|it| {
+            let name = [&it.keys[..it.keys.len() - 1], &["name".to_owned()]].concat();
+            it.keys.len() > 1
+                && self.lab.yaml.at(&name).is_some()
+                && self.lab.yaml.at(&it.keys).is_some()
+                && lab.yaml.at(&it.keys).is_none()
+                && !is_waived(&it.keys)
+        });
+        let warning = |it: &Setting| {
+            let (place, key) = (&it.value.place, it.keys.join("."));
+            format!(
+                "{place}: {key} does not reach the runs that choose another policy; put it under vary, or in their cases"
+            )
+        };
+        dropped.map(warning).collect()
+    }
+
     pub fn seeded(mut lab: Document, seed: u64) -> Checked<Document> {
         let value = Value::Scalar { text: seed.to_string(), is_quoted: false };
         Setting::of_entry("seed", &Yaml { place: lab.yaml.place.clone(), value })?

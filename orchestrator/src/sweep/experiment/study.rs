@@ -14,6 +14,7 @@ use crate::sweep::tables;
 pub const KEYS: &[&str] = &[
     "about", "lab", "mode", "seeds", "set", "vary", "cases", "expect", "figures", "claims", "quick",
 ];
+pub const OVERRIDDEN_KEYS: &[&str] = &["lab", "mode", "seeds", "vary", "cases"];
 const QUICK_KEYS: &[&str] = &["mode", "seeds", "set", "vary", "cases"];
 pub const MAX_RUNS: usize = 50_000;
 
@@ -24,6 +25,7 @@ pub struct Design {
     pub(super) seeds: Seeds,
     /// With the settings that all points share.
     pub(super) lab: Document,
+    pub(super) shared_settings: Vec<Setting>,
     pub(super) factors: Vec<Factor>,
     /// From the command line.
     pub(super) last_settings: Vec<Setting>,
@@ -44,8 +46,10 @@ impl Design {
     ) -> Checked<Self> {
         let quick =
             own.iter().map(|it| it.section("quick", QUICK_KEYS)).collect::<Checked<Vec<_>>>()?;
-        let quick: Vec<&Section> = quick.iter().filter(|_| reading.adjustments.is_quick).collect();
-        let layers = [own, &quick].concat();
+        let overrides = Field::root(reading.overrides).section(OVERRIDDEN_KEYS)?;
+        let later: Vec<&Section> =
+            quick.iter().filter(|_| reading.adjustments.is_quick).chain([&overrides]).collect();
+        let layers = [own, &later].concat();
         let last = |key: &str| layers.iter().rev().find_map(|it| it.get(key));
 
         let Some(lab) = last("lab") else {
@@ -55,16 +59,26 @@ impl Design {
             ));
         };
         let mut lab = Document::named_by(lab, reading.files)?;
+        let mut shared_settings = Vec::new();
         for layer in &layers {
             let expect = layer.read("expect", |it| Setting::of_entry("expect", it.yaml))?;
             for setting in layer.read("set", settings)?.into_iter().flatten().chain(expect) {
                 setting.apply(&mut lab.yaml)?;
+                shared_settings.push(setting);
             }
         }
         let modes = last("mode").map_or(Ok(MODES[0].1), |it| it.choice(MODES))?;
         let modes = reading.adjustments.modes.unwrap_or(modes);
         let seeds = last("seeds").map_or(Ok(Seeds::Count(1)), Seeds::read)?;
-        let factors = stacked_factors(own, &quick)?;
+        let first_seed =
+            reading.lab_settings.iter().find(|it| it.keys[0].eq_ignore_ascii_case("seed"));
+        if let (Some(first), Seeds::Listed(_)) = (first_seed, &seeds) {
+            return Err(BadInput::at(
+                &first.value.place,
+                "the experiment lists its seeds; use --set seeds=[1,2]",
+            ));
+        }
+        let factors = stacked_factors(own, &later)?;
 
         let mode =
             Axis { name: MODE.into(), labels: modes.iter().map(|it| it.name().into()).collect() };
@@ -90,7 +104,15 @@ impl Design {
             name,
             axes,
         };
-        Ok(Self { study, modes, seeds, lab, factors, last_settings: reading.lab_settings.into() })
+        Ok(Self {
+            study,
+            modes,
+            seeds,
+            lab,
+            shared_settings,
+            factors,
+            last_settings: reading.lab_settings.into(),
+        })
     }
 
     pub fn run_count(&self) -> usize {
@@ -124,10 +146,10 @@ impl Seeds {
     }
 }
 
-/// A later layer replaces an axis of the same name. A quick form adds none.
-fn stacked_factors(own: &[&Section], quick: &[&Section]) -> Checked<Vec<Factor>> {
+/// A later layer replaces an axis of the same name. Only `own` layers add one.
+fn stacked_factors(own: &[&Section], later: &[&Section]) -> Checked<Vec<Factor>> {
     let mut stacked: Vec<Factor> = Vec::new();
-    for (index, layer) in own.iter().chain(quick).enumerate() {
+    for (index, layer) in own.iter().chain(later).enumerate() {
         for (factor, _) in factors(layer)? {
             match stacked.iter_mut().find(|it| it.name.eq_ignore_ascii_case(&factor.name)) {
                 Some(earlier) => earlier.levels = factor.levels,

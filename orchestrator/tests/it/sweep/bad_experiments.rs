@@ -84,3 +84,12 @@ fn two_labels_for_one_lab_get_a_warning() {
         .sweep("out", &["--dry-run"])
         .ended(0, &["cache.size=10 and cache.size=10KB are the same lab"]);
 }
+
+#[test]
+fn a_parameter_that_only_some_policies_get_is_pointed_out() {
+    let set = "{cache.placement: fixed, cache.placement.p: 0.9}";
+    let sandbox = with_experiment(&format!(
+        "{{lab: lab.yaml, set: {set}, vary: {{cache.placement: [fixed, lcd]}}}}"
+    ));
+    sandbox.sweep("out", &["--dry-run"]).ended(0, &["cache.placement.p does not reach"]);
+}

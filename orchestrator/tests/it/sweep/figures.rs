@@ -24,12 +24,13 @@ fn points_and_bars_stand_where_their_values_say() {
         "\
 lab: lab.yaml
 set: {cache.size: 0, topology.links: [{a: r1, b: r3, delay: 0.5ms}], workload: {rate: 0.01, requests: 3}}
-vary: {origins.delay: [499.5ms, 4.5ms, 49.5ms]}
+vary: {origins.delay: [0.4995s, 4500us, 49.5ms]}
 figures:
   - {name: line, y: latency_mean_ms}
   - {name: log, y: latency_mean_ms, log: y}
   - {name: bars, y: latency_mean_ms, kind: bars}
   - {name: ranked, y: latency_mean_ms, kind: ranked}
+  - {name: nothing, y: [hit_ratio, diversity]}
   - {name: zero, y: hit_ratio, log: [x, y]}
 ",
     );
@@ -48,8 +49,9 @@ figures:
     let [[tall], _, [short]] = shapes(&svg("bars"), "rect", ["height"]).try_into().unwrap();
     assert_near(short / tall, 0.1, 0.005);
     let ranked = svg("ranked");
-    let from_the_foot = ["\n4.5ms", "\n49.5ms", "\n499.5ms"].map(|it| ranked.find(it).unwrap());
+    let from_the_foot = [": 0.4995s", ": 49.5ms", ": 4500us"].map(|it| ranked.find(it).unwrap());
     assert!(from_the_foot.is_sorted());
+    assert!(!svg("nothing").contains("e-1") && svg("nothing").contains("no value"));
     assert!(std::fs::read(sandbox.path("out/plots/bars.png")).unwrap().starts_with(b"\x89PNG"));
 }
 
@@ -125,16 +127,7 @@ fn users_names_stay_text_in_tables_figures_and_paths() {
         roxmltree::Document::parse(&svg).unwrap();
     }
     sandbox
-        .emu(&[
-            "sweep",
-            "experiment.yaml",
-            "--out",
-            "out",
-            "--baseline",
-            "out",
-            "--set",
-            "expect.hit_ratio=baseline",
-        ])
+        .sweep("again", &["--baseline", "out", "--set", "expect.hit_ratio=baseline"])
         .succeeded();
 }
 

@@ -158,3 +158,18 @@ fn both_modes_give_rows_of_their_own_and_real_packets_run_alone() {
     );
     assert!(sandbox.read("a/plots/hit_ratio.svg").contains("emulated, on real packets"));
 }
+
+#[test]
+fn the_command_line_goes_over_a_study_and_its_quick_form() {
+    let study =
+        "{seeds: 3, vary: {cache.size: [1, 2]}, quick: {seeds: 2, vary: {cache.size: [3]}}}";
+    let sandbox = with_experiment(&format!("{{lab: lab.yaml, studies: {{a: {study}}}}}"));
+    sandbox
+        .sweep("out", &["--quick", "--set", "seeds=[9]", "--set", "vary.'cache.size'=[4, 5]"])
+        .succeeded();
+    assert_eq!(sandbox.column("out/runs.csv", "seed"), ["9", "9"]);
+    assert_eq!(sandbox.column("out/runs.csv", "cache.size"), ["4", "5"]);
+    assert_eq!(sandbox.column("out/runs.csv", "quick"), ["true", "true"]);
+    let figure = sandbox.read("out/plots/a-hit_ratio.svg");
+    assert!(figure.contains("QUICK FORM") && figure.contains("--set seeds=[9]"));
+}

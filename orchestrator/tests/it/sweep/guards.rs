@@ -17,6 +17,7 @@ fn expect_lines_apply_to_each_run() {
     sandbox
         .sweep("out", &["--junit", "junit.xml"])
         .ended(3, &["cache.size=0, mode=simulated, seed 2: hit_ratio is 0"]);
+    assert!(sandbox.read("out/report.html").contains("Expected: 4 FAILED, 4 passed"));
     let failed = failures(&sandbox.read("junit.xml"));
     assert!(failed.len() == 4 && failed.iter().all(|it| it.contains("cache.size=0")), "{failed:?}");
     sandbox
@@ -40,7 +41,9 @@ fn a_baseline_is_matched_run_by_run_and_needs_only_its_table() {
     against(&["--set", "cases.scheme.down.'cache.placement'=edge"])
         .ended(3, &["scheme=down, cache.size=10"]);
     assert_eq!(failures(&sandbox.read("junit.xml")).len(), 2);
-    against(&["--set", "seeds=3"]).ended(3, &["seed 3: hops_mean is undefined in the baseline"]);
+    against(&["--set", "seeds=3"])
+        .ended(3, &["lacks some of these runs", "seed 3: hops_mean is undefined in the baseline"]);
+    sandbox.sweep("out", &["--baseline", "./out"]).ended(2, &["would replace it"]);
     sandbox.sweep("out", &["--baseline", "."]).ended(2, &["has no runs.csv"]);
 }
 

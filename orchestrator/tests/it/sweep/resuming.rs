@@ -23,7 +23,7 @@ fn killed_and_resumed_it_gives_the_tables_of_an_unbroken_sweep() {
     for wanted in [0, 2, 5] {
         let sweep = sandbox.spawn("broken", &arguments("broken", &SLOW));
         wait_until("runs are under way", || {
-            sandbox.path("broken/runs").exists() && finished(&sandbox, "broken") >= wanted
+            sandbox.path("broken/jobs").exists() && finished(&sandbox, "broken") >= wanted
         });
         kill(sweep.id(), Signal::SIGKILL).unwrap();
         sweep.wait();
@@ -70,7 +70,13 @@ fn a_changed_lab_file_or_program_reuses_no_stale_run() {
 
     let relabelled = "{lab: lab.yaml, vary: {cache.size: [2, 3]}, expect: {hit_ratio: 0..1}, figures: [{y: stretch}]}";
     sandbox.write("experiment.yaml", relabelled);
-    sandbox.sweep("out", &map).ended(0, &["1 done already", "kept but not used"]);
+    sandbox.sweep("out", &map).ended(0, &["1 done already", "their tables are now in"]);
+    let [earlier] = sandbox.listing("out/earlier").try_into().unwrap();
+    assert_eq!(
+        sandbox.column(&format!("out/earlier/{earlier}/runs.csv"), "cache.size"),
+        ["1", "2"]
+    );
+    sandbox.emu(&["report", "out"]).ended(0, &["left out 1 run"]);
     assert_eq!(sandbox.listing("out/plots"), ["stretch.csv", "stretch.png", "stretch.svg"]);
 
     sandbox.write("map.intra", "r1 r2 6\nr2 r3 10\n");
@@ -108,7 +114,7 @@ fn one_failed_run_loses_no_other_and_is_tried_again() {
     assert_eq!(sandbox.column("out/runs.csv", "status"), ["ok", "failed", "ok"]);
     assert_eq!(sandbox.column("out/runs.csv", "hit_ratio")[1], "");
     assert!(sandbox.read("out/report.html").contains("lack of memory"));
-    assert!(sandbox.read("out/plots/hit_ratio.svg").contains("SOME SEEDS GAVE NO VALUE"));
+    assert!(sandbox.read("out/plots/hit_ratio.svg").contains("RUNS ARE MISSING"));
 
     for signal in [Signal::SIGTERM, Signal::SIGKILL] {
         let mut sweep = start();

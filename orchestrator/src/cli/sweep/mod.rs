@@ -1,0 +1,165 @@
+//! `emu sweep`.
+
+mod conclusion;
+mod dry_run;
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+
+use super::Exit;
+use super::guards::{GuardOptions, idle_baseline};
+use super::up::BackendOption;
+use crate::error::{BadInput, Checked};
+use crate::interrupt::Interrupt;
+use crate::maps::MapFolders;
+use crate::sweep::{
+    Adjustments, Baseline, Experiment, MODES, Schedule, Shard, Slurm, SweepFolder, Task, run_here,
+};
+use crate::words::counted;
+use crate::{console, report};
+
+#[derive(Args)]
+pub struct Options {
+    /// An experiment file. A bare name is also looked up in experiments/, then among the built-in ones
+    experiment: PathBuf,
+    /// Change a key of every run's lab, or of the experiment, as in --set seeds=10 (repeatable)
+    #[arg(long = "set", value_name = "KEY.PATH=YAML")]
+    settings: Vec<String>,
+    /// A folder of public maps, searched before the download cache [default: $EMU_MAPS]
+    #[arg(long, value_name = "DIR")]
+    maps: Option<PathBuf>,
+    /// Where the results go. On an earlier sweep's folder, only the missing runs are done
+    /// [default: results/<name>-<UTC time>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print the summary as JSON on standard output, and nothing else
+    #[arg(long)]
+    json: bool,
+    /// Run the experiment's small form
+    #[arg(long)]
+    quick: bool,
+    /// Check and list the runs, with an estimate of their time, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Keep only this study (repeatable)
+    #[arg(long = "study", value_name = "NAME")]
+    studies: Vec<String>,
+    /// Run every study in this mode
+    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(MODES.iter().map(|it| it.0)))]
+    mode: Option<String>,
+    /// Keep no logs and no row for each request
+    #[arg(long)]
+    no_records: bool,
+    /// How many simulations run at once [default: one for each core]
+    #[arg(long, value_name = "N", conflicts_with = "slurm")]
+    jobs: Option<NonZeroUsize>,
+    /// Do only the Ith of N parts, counted from 1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Submit the runs as Slurm job arrays, wait for them, and gather them
+    #[arg(long)]
+    slurm: bool,
+    /// An option for sbatch, as in --sbatch=--time=30 (repeatable)
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
+    sbatch: Vec<OsString>,
+    #[command(flatten)]
+    backend: BackendOption,
+    #[command(flatten)]
+    guards: GuardOptions,
+}
+
+impl Options {
+    fn adjustments(&self) -> Adjustments {
+        let is_chosen =
+            |name: &str| self.mode.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name));
+        Adjustments {
+            settings: self.settings.clone(),
+            is_quick: self.quick,
+            modes: MODES.iter().find(|it| is_chosen(it.0)).map(|it| it.1),
+            studies: self.studies.clone(),
+        }
+    }
+
+    fn baseline(&self, schedule: &Schedule) -> Checked<Option<Baseline>> {
+        let real = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
+        if real(&self.out).is_some_and(|out| Some(out) == real(&self.guards.baseline)) {
+            return Err(BadInput::at(
+                "--baseline",
+                "the results would replace it; name another folder with --out",
+            ));
+        }
+        let folder = self.guards.baseline.as_ref();
+        let baseline = folder.map(|it| Baseline::read(it, &schedule.outline)).transpose()?;
+        let is_wanted = schedule.expectations.iter().flatten().any(|it| it.uses_baseline());
+        let doubts = baseline.iter().flat_map(|it| it.doubts.clone());
+        doubts.chain(idle_baseline(is_wanted, baseline.is_some())).for_each(console::warn);
+        Ok(baseline)
+    }
+
+    fn lanes(&self) -> usize {
+        self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    }
+}
+
+pub fn run(options: &Options) -> Result<Exit> {
+    let (adjustments, maps) = (options.adjustments(), MapFolders::new(options.maps.clone())?);
+    let mut experiment = Experiment::load(&options.experiment, &adjustments)?;
+    experiment.keeps_records &= !options.no_records;
+    let schedule = Schedule::of(&experiment, &adjustments, &maps, options.backend.chosen())?;
+    let outline = &schedule.outline;
+    outline.warnings.iter().for_each(console::warn);
+    let baseline = options.baseline(&schedule)?;
+
+    let is_own = |position| options.shard.is_none_or(|it| it.takes(position));
+    let own: Vec<&Task> =
+        schedule.tasks.iter().enumerate().filter(|it| is_own(it.0)).map(|it| it.1).collect();
+    if options.dry_run {
+        return dry_run::list(&own, options).map(|()| Exit::Done);
+    }
+    let slurm = options.slurm.then(|| Slurm::find(&options.sbatch)).transpose()?;
+    let interrupt = Interrupt::catch()?;
+    let judge = options.guards.judge(&outline.name)?;
+    let folder = SweepFolder::claim(options.out.as_deref(), outline)?;
+    let missing: Vec<&Task> = own.iter().copied().filter(|it| !folder.is_done(&it.id)).collect();
+    let (runs, done) = (counted(own.len(), "run"), own.len() - missing.len());
+    console::note(format!(
+        "{}: {runs} in {}, {done} done already",
+        outline.name,
+        folder.root.path.display()
+    ));
+    match slurm {
+        _ if missing.is_empty() => {}
+        Some(slurm) => slurm.run(&outline.name, &missing, &folder, &interrupt)?,
+        None => run_here(&missing, &folder, options.lanes(), &interrupt)?,
+    }
+
+    let (findings, (checks, page)) = folder.gather(outline.clone(), |findings| {
+        let checks = conclusion::checks(&schedule, &own, findings, baseline.as_ref());
+        report::draw_sweep(findings, &checks, &folder.root).map(|page| (checks, page))
+    })?;
+    conclusion::show(&findings, &checks, &page, options.json)?;
+    let exit = conclusion::rule(&judge, &own, &findings, &checks, &folder.root.path)?;
+    Ok(interrupt.exit().unwrap_or(exit))
+}
+
+/// For `emu report`: gathers the runs that a folder has, and does none.
+pub fn redraw(path: &Path) -> Result<()> {
+    let folder = SweepFolder::open(path)?;
+    let (findings, page) =
+        folder.gather(folder.outline()?, |it| report::draw_sweep(it, &[], &folder.root))?;
+    let unused = folder
+        .run_count()
+        .saturating_sub(findings.results().filter(|it| it.summary.is_some()).count());
+    if unused > 0 {
+        let runs = counted(unused, "run");
+        console::warn(format!(
+            "left out {runs} that another experiment, other flags or another build made"
+        ));
+    }
+    conclusion::show(&findings, &[], &page, false)
+}
