@@ -94,8 +94,12 @@ impl Design {
 
     pub fn lab_at(&self, point: &Labels) -> Checked<Document> {
         let point = self.in_effect(point);
-        let own: Vec<&Setting> =
-            self.factors.iter().flat_map(|it| it.settings_at(&point)).collect();
+        let waives = |it: &Setting| {
+            let mut waived = self.factors.iter().filter(|factor| !point.contains_key(&factor.name));
+            waived.any(|factor| factor.varied.as_ref().is_some_and(|key| key.has_the_path_of(it)))
+        };
+        let own = self.factors.iter().flat_map(|it| it.settings_at(&point));
+        let own: Vec<&Setting> = own.filter(|it| !waives(it)).collect();
         let mut lab = self.lab.clone();
         for setting in own.iter().copied().chain(&self.last_settings) {
             setting.apply(&mut lab.yaml)?;

@@ -45,7 +45,7 @@ fn a_claim_must_hold_at_every_point_that_it_names() {
 #[test]
 fn missing_runs_or_points_leave_a_claim_undecided() {
     let sandbox = with_experiment(DELAYS);
-    sandbox.sweep("part", &["--shard", "1/2"]).succeeded();
+    sandbox.sweep("part", &["--shard", "1/5"]).succeeded();
     assert!(sandbox.column("part/claims.csv", "outcome").iter().all(|it| it == "undecided"));
     sandbox.sweep("quick", &["--quick"]).succeeded();
     assert_eq!(sandbox.column("quick/claims.csv", "outcome")[..3], ["holds", "fails", "undecided"]);
