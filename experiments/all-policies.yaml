@@ -1,3 +1,5 @@
+# Every policy on one scenario, ranked.
+# docs/experiments.md lists every key.
 format: 1
 about: >
   Every policy on one ISP scenario with the same requests: the comparison that Ioannou and Weber's

@@ -1,3 +1,5 @@
+# The EFIB paper: finding copies off the path.
+# docs/experiments.md lists every key.
 format: 1
 about: >
   Figures 4 to 9 of Ascigil, Sourlas, Psaras and Pavlou, "A native content discovery mechanism for

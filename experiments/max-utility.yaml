@@ -1,3 +1,5 @@
+# The Max-Utility paper: placement by popularity, scarcity and reputation.
+# docs/experiments.md lists every key.
 format: 1
 about: >
   Figure 2 of the Max-Utility paper on utility value-based caching. It gives neither its weights nor

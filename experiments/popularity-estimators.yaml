@@ -1,3 +1,5 @@
+# Four estimators of popularity.
+# docs/experiments.md lists every key.
 format: 1
 about: >
   Figures 2 to 5 of Ioannou and Weber, "Exploring content popularity in information-centric

@@ -1,3 +1,5 @@
+# Five placements on four maps.
+# docs/experiments.md lists every key.
 format: 1
 about: >
   Figure 2 and Table III of Bernardini, Silverston and Festor, "A comparison of caching strategies

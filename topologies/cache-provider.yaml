@@ -1,3 +1,5 @@
+# A provider of caches, whose origins differ in reputation.
+#
 # Table I of the Max-Utility paper. Its random map is not published, so this one is generated too.
 format: 1
 topology:

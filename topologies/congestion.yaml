@@ -1,3 +1,5 @@
+# A congested link.
+#
 # Two regions share a fast link, and each has a slow one to the origin. In mid-run the slow link
 # of `east` loses a third of its rate. cac keeps what is dearest to fetch, and search-cng looks for
 # it in the other region. Compare `--set forwarding=shortest-path`, which saves the search's round

@@ -1,4 +1,6 @@
-# Two paths from the consumers to the origin. The short one fails for three seconds.
+# Two paths from the consumers to the origin, of which one fails.
+#
+# The short one fails for three seconds.
 # Compare `--set forwarding=shortest-path`, with and without `--set reconverge=1s`.
 format: 1
 seed: 1

@@ -1,3 +1,5 @@
+# Exodus, with thousands of consumers who download large objects.
+#
 # Table II of Ioannou and Weber, "Exploring content popularity in information-centric networks".
 # Their Exodus has 97 nodes, and the measured one 79: emu maps fetch rocketfuel:3967
 format: 1

@@ -1,3 +1,5 @@
+# GEANT, where every router publishes.
+#
 # The common scenario of Bernardini, Silverston and Festor, "A comparison of caching strategies for
 # content centric networking" (Globecom 2015), on GEANT: emu maps fetch ccnsim:geant
 format: 1

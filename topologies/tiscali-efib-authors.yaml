@@ -1,3 +1,5 @@
+# The EFIB default point as its authors ran it.
+#
 # The set-up behind the EFIB authors' stored results (github.com/oascigil/efib), which is not their
 # paper's Table 1. It needs the real map: emu maps fetch rocketfuel:3257
 extends: tiscali-efib.yaml

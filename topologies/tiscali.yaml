@@ -1,3 +1,5 @@
+# Tiscali's backbone, with a million objects.
+#
 # Tiscali's European backbone as Rocketfuel measured it (AS 3257), with a consumer and a cache on
 # every router. Get the map with `emu maps fetch rocketfuel:3257`; without it, a stand-in runs.
 format: 1

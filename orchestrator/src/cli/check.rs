@@ -36,6 +36,7 @@ pub fn run(options: &Options) -> Result<()> {
             "links": lab.map.links.len(),
             "components": lab.pieces.count,
             "dropped": {"routers": lab.pieces.dropped_routers.len(), "links": lab.pieces.dropped_links},
+            "as_read": lab.pieces.as_read,
             "stand_in": lab.provenance.stand_in,
             "origins": origins,
             "consumers": lab.consumers.total(),

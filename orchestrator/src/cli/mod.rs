@@ -3,6 +3,7 @@
 mod check;
 mod conclusion;
 mod guards;
+mod init;
 mod job;
 mod maps;
 mod policies;
@@ -46,6 +47,8 @@ enum Command {
     Sweep(sweep::Options),
     /// Draw the plots and the page again from stored results, or compare several
     Report(report::Options),
+    /// Write a commented lab or experiment to edit
+    Init(init::Options),
     /// List every policy with its parameters, defaults and source
     Policies(policies::Options),
     /// List the public maps, or download some
@@ -94,6 +97,7 @@ impl Invocation {
             Command::Job(options) => return job::run(&options),
             Command::Check(options) => check::run(&options)?,
             Command::Report(options) => report::run(&options)?,
+            Command::Init(options) => init::run(&options)?,
             Command::Policies(options) => policies::run(&options)?,
             Command::Maps(options) => maps::run(options)?,
             Command::Launcher => emulator::launcher::run()?,

@@ -113,6 +113,7 @@ fn idle_delay(lab: &Lab, top: &Section) -> Option<String> {
     let inline = topology.peek("links").and_then(|it| it.items().ok()).unwrap_or_default();
     let generator = topology.peek("generate").and_then(|it| it.peek("kind")?.text().ok());
     let is_used = inline.iter().any(lacks_delay)
+        || lab.pieces.as_read.is_some_and(|it| it.without_delay > 0)
         || topology.peek("access_trees").is_some()
         || generator.is_some_and(|kind| !kind.eq_ignore_ascii_case("isp"));
     let origins_use_it = lab.origins.link.is_some() && top.get("origins").is_none_or(lacks_delay);

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::KEYS;
 use super::library::{LABS, Location, default_name};
 use super::merge::{self, Setting};
 use super::yaml::{self, Field, Source, Value, Yaml};
@@ -36,8 +37,8 @@ impl Document {
     }
 
     fn at(location: Location, lab: &Path, mut reading: Vec<PathBuf>) -> Checked<Self> {
-        let yaml = match (&location, Format::detect(lab)) {
-            (Location::File(path), Some(_)) => around_map(path)?,
+        let yaml = match &location {
+            Location::File(path) if is_map(path) => around_map(path)?,
             _ => load_with_bases(location, &mut reading)?,
         };
         Ok(Self { yaml, default_name: default_name(lab) })
@@ -46,6 +47,18 @@ impl Document {
     pub fn is_experiment(&self) -> bool {
         ["lab", "studies"].iter().any(|key| self.yaml.entry(key).is_some())
     }
+}
+
+fn is_map(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_lab = || {
+        let Ok(yaml) = Location::File(path.into()).parse(&mut Vec::new()) else { return false };
+        // A map in JSON may have those two.
+        let own_keys = KEYS.iter().filter(|it| !["name", "nodes"].contains(it));
+        own_keys.chain(&["lab", "studies"]).any(|key| yaml.entry(key).is_some())
+    };
+    let may_be_either = ["json", "txt", "conf", "xml"].contains(&ending.as_str());
+    Format::of_ending(path).is_some() || (may_be_either && !is_lab())
 }
 
 /// A bare map file stands for a lab with every default.

@@ -10,7 +10,7 @@ pub struct Library {
     /// With its article.
     noun: &'static str,
     folder: &'static str,
-    built_in: &'static [(&'static str, &'static str)],
+    pub built_in: &'static [(&'static str, &'static str)],
 }
 
 macro_rules! library {

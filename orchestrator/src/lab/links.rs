@@ -6,13 +6,10 @@ use std::time::Duration;
 use super::yaml::{Field, Section};
 use crate::error::Checked;
 use crate::topology::routes::Routing;
-use crate::topology::{Draft, DraftLink, MAX_DELAY, Map, Shape};
+use crate::topology::{Draft, DraftLink, MAX_DELAY, MAX_JITTER, Map, QUEUES, RATES, Shape};
 use crate::units::{self, BitRate};
 
 pub const PHYSICAL_KEYS: &[&str] = &["delay", "jitter", "loss", "rate", "queue"];
-/// The most that netem takes.
-const MAX_JITTER: Duration = Duration::from_secs(2);
-const RATES: std::ops::RangeInclusive<u64> = 1_000..=1_000_000_000_000;
 pub const UNLIMITED: &str = "unlimited";
 
 fn shape_keys(others: &[&'static str]) -> Vec<&'static str> {
@@ -43,7 +40,7 @@ fn read_other_keys(keys: &Section, base: Shape) -> Checked<Shape> {
         jitter: keys.read("jitter", |it| read_span(it, MAX_JITTER))?.unwrap_or(base.jitter),
         loss: keys.read("loss", |it| it.parsed(units::loss))?.unwrap_or(base.loss),
         rate: keys.read("rate", read_rate)?.unwrap_or(base.rate),
-        queue: keys.read("queue", |it| it.count(1..=1_000_000))?.map_or(base.queue, |it| it as u32),
+        queue: keys.read("queue", |it| it.count(QUEUES))?.map_or(base.queue, |it| it as u32),
         weight: keys.read("weight", |it| it.number(0.0..=1e9))?.or(base.weight),
     })
 }

@@ -58,7 +58,7 @@ pub fn read(
     }
     let (mut draft, mut claim) = match kind {
         "map" => read_public(source, &keys, defaults, maps, warnings)?,
-        "file" => read_file(source, &keys, defaults)?,
+        "file" => read_file(source, &keys, defaults, warnings)?,
         "generate" => generate(source, defaults)?,
         _ => read_inline(source, &keys, defaults, warnings)?,
     };
@@ -109,7 +109,7 @@ fn check_draft(draft: &Draft) -> Result<(), String> {
     }
     draft.links.iter().try_for_each(|link| {
         let [a, b] = &link.ends;
-        let problem = |it| format!("gives the link {a} to {b}, which under link_defaults {it}");
+        let problem = |it| format!("gives the link {a} to {b}, which with link_defaults {it}");
         link.shapes.iter().try_for_each(links::check_jitter).map_err(problem)
     })
 }
@@ -143,7 +143,7 @@ fn read_public(
     // Read even when unused, so that a mistake in it shows on every machine.
     let stand_in = keys.read("stand_in", |it| generate(it, defaults))?;
     if let Some(stored) = maps.find(map) {
-        let (draft, sha256) = readers::read(&stored.path, stored.format, defaults)?;
+        let (draft, sha256) = readers::read(&stored.path, Some(stored.format), defaults, warnings)?;
         if stored.pinned_sha256.is_some_and(|pinned| pinned != sha256) {
             let (path, id) = (stored.path.display(), map.id());
             warnings.push(format!("{path} differs from the published {id}; it is used as it is"));
@@ -168,15 +168,15 @@ fn read_public(
     Ok((draft, Claim { source, stand_in: true, ..generated }))
 }
 
-fn read_file(file: &Field, keys: &Section, defaults: Shape) -> Checked<(Draft, Claim)> {
+fn read_file(
+    file: &Field,
+    keys: &Section,
+    defaults: Shape,
+    warnings: &mut Vec<String>,
+) -> Checked<(Draft, Claim)> {
     let path = file.file()?;
-    let format = keys.read("format", |it| it.choice(Format::NAMES))?.or(Format::detect(&path));
-    let format = format.ok_or_else(|| {
-        file.value_error(
-            "is no .intra or .ned file; for lines of `a b delay_ms`, add format: rocketfuel",
-        )
-    })?;
-    let (draft, sha256) = readers::read(&path, format, defaults)?;
+    let format = keys.read("format", |it| it.choice(Format::NAMES))?;
+    let (draft, sha256) = readers::read(&path, format, defaults, warnings)?;
     let source =
         path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, "_");
     Ok((draft, Claim { source, sha256: Some(sha256), ..Claim::default() }))
@@ -193,12 +193,11 @@ fn read_inline(
         draft.routers.insert(router.name()?);
     }
     let stored = keys.section("provenance", &["source", "sha256", "links_sha256", "stand_in"])?;
-    let truth = |it: &Field| it.choice(&[("true", true), ("false", false)]);
     let claim = Claim {
         source: stored.read("source", Field::name)?.unwrap_or("inline links".into()),
         sha256: stored.read("sha256", Field::name)?,
         links_sha256: stored.read("links_sha256", Field::name)?,
-        stand_in: stored.read("stand_in", truth)?.unwrap_or(false),
+        stand_in: stored.read("stand_in", Field::yes_or_no)?.unwrap_or(false),
     };
     if claim.stand_in {
         warnings.push(format!(

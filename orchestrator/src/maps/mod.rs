@@ -52,7 +52,7 @@ impl MapFolders {
             [(original, Some(sha256)), (edge_list, None)]
         });
         forms.find(|(path, _)| path.exists()).map(|(path, pinned_sha256)| {
-            let format = Format::detect(&path).unwrap_or(Format::Rocketfuel);
+            let format = Format::of_ending(&path).unwrap_or(Format::Rocketfuel);
             StoredMap { path, format, pinned_sha256 }
         })
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use petgraph::unionfind::UnionFind;
+use serde::Serialize;
 
 use super::{Link, Map, Shape};
 
@@ -13,6 +14,19 @@ const MAX_NAME_BYTES: usize = 200;
 pub struct Draft {
     pub routers: BTreeSet<String>,
     pub links: Vec<DraftLink>,
+    /// For a file that may have been repaired.
+    pub as_read: Option<AsRead>,
+}
+
+/// Field names are keys of `emu check --json`.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct AsRead {
+    pub routers: usize,
+    pub links: usize,
+    /// Pairs of routers, self-loops included.
+    pub distinct_links: usize,
+    /// Of the links that are kept.
+    pub without_delay: usize,
 }
 
 pub struct DraftLink {
@@ -28,6 +42,7 @@ pub struct Pieces {
     pub dropped_links: usize,
     /// A router of another piece that is as large as the kept one.
     pub rival: Option<String>,
+    pub as_read: Option<AsRead>,
 }
 
 pub fn check_name(name: &str) -> Result<(), &'static str> {
@@ -77,6 +92,7 @@ impl Draft {
             dropped_routers,
             dropped_links: self.links.len() - links.len(),
             rival,
+            as_read: self.as_read,
         };
         (Map { links, ..whole }, pieces)
     }

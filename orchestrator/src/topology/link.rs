@@ -1,5 +1,6 @@
 //! What one direction of a link does to packets.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -7,6 +8,11 @@ use serde::{Deserialize, Serialize};
 use crate::units::BitRate;
 
 pub const MAX_DELAY: Duration = Duration::from_secs(10);
+/// The most that netem takes.
+pub const MAX_JITTER: Duration = Duration::from_secs(2);
+/// In bits a second.
+pub const RATES: RangeInclusive<u64> = 1_000..=1_000_000_000_000;
+pub const QUEUES: RangeInclusive<usize> = 1..=1_000_000;
 
 /// A packet is lost or not, then delayed, then waits its turn at the rate.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

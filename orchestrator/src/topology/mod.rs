@@ -13,9 +13,9 @@ pub mod routes;
 
 use petgraph::graph::{NodeIndex, UnGraph};
 
-pub use draft::{Draft, DraftLink, Pieces, check_name};
+pub use draft::{AsRead, Draft, DraftLink, Pieces, check_name};
 pub use line::{Line, LineChange};
-pub use link::{MAX_DELAY, Shape};
+pub use link::{MAX_DELAY, MAX_JITTER, QUEUES, RATES, Shape};
 
 pub const MAX_ROUTERS: usize = 20_000;
 pub const MAX_LINKS: usize = 100_000;

@@ -1,54 +1,23 @@
-//! Map files: Rocketfuel's `a b delay_ms` lines, and ccnSim's `.ned` networks.
+//! Files that give a delay for each direction: Rocketfuel's `a b delay_ms`, and ccnSim's `.ned`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Draft, DraftLink, MAX_DELAY, Shape, check_name};
 use crate::error::{BadInput, Checked};
 use crate::text_file::TextFile;
+use crate::topology::{Draft, DraftLink, MAX_DELAY, Shape, check_name};
 use crate::units;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Format {
-    Rocketfuel,
-    Ned,
-}
-
-impl Format {
-    pub const NAMES: &[(&str, Format)] =
-        &[("rocketfuel", Format::Rocketfuel), ("ned", Format::Ned)];
-
-    pub fn detect(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_lowercase().as_str() {
-            "intra" => Some(Self::Rocketfuel),
-            "ned" => Some(Self::Ned),
-            _ => None,
-        }
-    }
-}
 
 /// A value for each direction that a file lists, with its line.
 type Directions = BTreeMap<[String; 2], (f64, usize)>;
 
-/// Returns the map and the SHA-256 of the file that gave its delays.
-pub fn read(path: &Path, format: Format, defaults: Shape) -> Checked<(Draft, String)> {
+pub fn rocketfuel(path: &Path, file: &TextFile, defaults: Shape) -> Checked<Draft> {
     let stem = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     if stem == "weights.intra" {
         let problem = "holds routing weights, not delays; name latencies.intra, and the weights \
                        beside it are read too";
         return Err(BadInput::at(path.display(), problem));
-    }
-    let file = TextFile::read(path)?;
-    let delays = match format {
-        Format::Rocketfuel => directions(&file, triple, "delay")?,
-        Format::Ned => directions(&file, ned_link, "delay")?,
-    };
-    if delays.is_empty() {
-        return Err(BadInput::at(&file.label, "holds no links; check that it is the right file"));
-    }
-    if let Some((_, line)) = delays.values().find(|(ms, _)| *ms > units::millis(MAX_DELAY)) {
-        return Err(file.error(*line, "the delay is over 10 s; give it in milliseconds"));
     }
     let weights_path = path.with_file_name("weights.intra");
     let weights = if stem == "latencies.intra" && weights_path.exists() {
@@ -56,7 +25,26 @@ pub fn read(path: &Path, format: Format, defaults: Shape) -> Checked<(Draft, Str
     } else {
         Directions::new()
     };
+    draft(file, triple, &weights, defaults)
+}
 
+pub fn ned(file: &TextFile, defaults: Shape) -> Checked<Draft> {
+    draft(file, ned_link, &Directions::new(), defaults)
+}
+
+fn draft(
+    file: &TextFile,
+    split: LineReader,
+    weights: &Directions,
+    defaults: Shape,
+) -> Checked<Draft> {
+    let delays = directions(file, split, "delay")?;
+    if delays.is_empty() {
+        return Err(BadInput::at(&file.label, "holds no links; check that it is the right file"));
+    }
+    if let Some((_, line)) = delays.values().find(|(ms, _)| *ms > units::millis(MAX_DELAY)) {
+        return Err(file.error(*line, "the delay is over 10 s; give it in milliseconds"));
+    }
     let mut draft = Draft::default();
     for [a, b] in delays.keys() {
         let (out, back) = ([a.clone(), b.clone()], [b.clone(), a.clone()]);
@@ -67,12 +55,12 @@ pub fn read(path: &Path, format: Format, defaults: Shape) -> Checked<(Draft, Str
         let shapes = [(&out, &back), (&back, &out)].map(|(own, other)| {
             let value = |table: &Directions| table.get(own).or(table.get(other)).map(|it| it.0);
             let delay = value(&delays).map(|ms| Duration::from_nanos((ms * 1e6).round() as u64));
-            let weight = value(&weights).or(defaults.weight);
+            let weight = value(weights).or(defaults.weight);
             Shape { delay: delay.unwrap_or(defaults.delay), weight, ..defaults }
         });
         draft.add(DraftLink { ends: out, shapes });
     }
-    Ok((draft, file.sha256))
+    Ok(draft)
 }
 
 /// Splits a line into two routers and a value. `Ok(None)` for a line that is no link.
@@ -87,7 +75,7 @@ fn directions(file: &TextFile, split: LineReader, quantity: &str) -> Checked<Dir
         for name in [&a, &b] {
             check_name(name).map_err(|it| file.error(line, format!("{name:?} {it}")))?;
         }
-        let number = plain_number(&value)
+        let number = plain_number(&value, 1e9)
             .map_err(|problem| file.error(line, format!("the {quantity} {value:?} {problem}")))?;
         if a == b {
             return Err(file.error(line, format!("links {a} to itself; remove the line")));
@@ -102,17 +90,17 @@ fn directions(file: &TextFile, split: LineReader, quantity: &str) -> Checked<Dir
 }
 
 /// Takes a decimal comma, except where it could be a thousands separator.
-fn plain_number(text: &str) -> Result<f64, String> {
+pub fn plain_number(text: &str, most: f64) -> Result<f64, String> {
     let number = match text.split_once(',') {
         Some((whole, rest)) if rest.len() != 3 || whole == "0" => {
             units::number(&format!("{whole}.{rest}"))
         }
         _ => units::number(text),
     }?;
-    if (0.0..=1e9).contains(&number) {
+    if (0.0..=most).contains(&number) {
         Ok(number)
     } else {
-        Err("is out of range; use 0 to 1e9".into())
+        Err(format!("is out of range; use 0 to {most:e}"))
     }
 }
 
@@ -137,7 +125,7 @@ fn triple(line: &str) -> Result<Option<[String; 3]>, &'static str> {
     triples.next().map(Some).ok_or("expected two routers and a number, as in: Paris London 4")
 }
 
-fn cells(line: &str, separator: u8) -> Vec<String> {
+pub fn cells(line: &str, separator: u8) -> Vec<String> {
     let unquoted = || {
         let mut builder = csv::ReaderBuilder::new();
         let reader = builder.has_headers(false).delimiter(separator).from_reader(line.as_bytes());
