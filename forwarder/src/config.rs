@@ -15,6 +15,9 @@ pub struct NodeConfig {
     pub name: String,
     pub seed: u64,
     pub faces: Vec<FaceKind>,
+    /// The links that lead to some other forwarder, which drops this project's link headers.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub foreign_faces: Vec<FaceId>,
     pub routes: Vec<Route>,
     pub facts: Facts,
     pub publication: Option<Publication>,
@@ -119,7 +122,7 @@ impl Centrality {
 pub enum FaceKind {
     /// Leads to another forwarder. Crossing it is a hop.
     Link,
-    /// Leads to a consumer. Crossing it is no hop.
+    /// Leads to a consumer, or to a user's program. Crossing it is no hop.
     Application,
 }
 

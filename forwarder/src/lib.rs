@@ -34,13 +34,15 @@ pub mod internal {
     };
     pub use crate::daemon::control::{Command, Control, DaemonConfig, Phase, Traffic};
     pub use crate::daemon::face::{FRAME_HEADER_BYTES, FaceSocket, Faces, PORT, Scratch, Transit};
+    pub use crate::daemon::programs::rib::{Claim, Ruling};
+    pub use crate::daemon::programs::status::Status;
     pub use crate::daemon::{clock, run_daemon};
     pub use crate::directory::{Replicas, directory_address, serve_directory};
     pub use crate::draw::Draw;
     pub use crate::forwarding::Forwarding;
     pub use crate::ids::{FaceId, NodeId};
     pub use crate::log::{FaceCounters, LogLine, PhaseTotals};
-    pub use crate::node::{Node, Popularity, Sends, Served, Source};
+    pub use crate::node::{Node, NodeCounters, Popularity, Sends, Served, Source};
     pub use crate::packet::{
         Body, Data, Interest, NackReason, Name, Packet, Payload, PitToken, PolicyHeader, Trace,
     };

@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::Value;
 
 /// Between the lines that show progress where there is no bar.
 pub const LINE_INTERVAL: Duration = Duration::from_secs(5);
@@ -43,4 +44,18 @@ pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// These keys of each object, under a heading.
+pub fn json_table<const N: usize>(keys: [&str; N], objects: &[Value]) -> String {
+    fn cell(value: &Value) -> String {
+        match value {
+            Value::Null => "-".into(),
+            Value::String(text) => text.clone(),
+            Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join("; "),
+            other => other.to_string(),
+        }
+    }
+    let rows = objects.iter().map(|object| keys.map(|key| cell(&object[key])));
+    table(&[keys.map(str::to_owned)].into_iter().chain(rows).collect::<Vec<_>>())
 }

@@ -1,16 +1,22 @@
 //! The control channel between a lab's supervisor and a process that it started.
 
-use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::io::{self, IoSlice, IoSliceMut, Read, Write};
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
 
 use nix::errno::Errno;
 use nix::sys::socket::{MsgFlags, recv};
+use rustix::net::{
+    RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendAncillaryBuffer,
+    SendAncillaryMessage, SendFlags, recvmsg, sendmsg,
+};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::face::FaceSocket;
-use crate::config::NodeConfig;
+use crate::config::{NodeChange, NodeConfig};
 use crate::log::FaceCounters;
 use crate::time::Time;
 
@@ -30,7 +36,7 @@ pub enum Phase {
     Measure,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Command {
     /// Only reply.
     Status,
@@ -42,8 +48,17 @@ pub enum Command {
     Begin(Phase, Time),
     /// They have all ended.
     Rest,
-    /// Log the phase's counters and start them again from zero.
+    /// Log the phase's counters. After the warm-up they start again from zero.
     End(Phase),
+    /// Let programs in at this socket. The descriptor of a channel to the registrar follows.
+    Open(PathBuf),
+    /// Become this node, which has the same faces, and keep the programs. The descriptor of a new
+    /// log follows.
+    Configure {
+        config: Box<DaemonConfig>,
+        keeps_state: bool,
+    },
+    Change(Vec<NodeChange>),
 }
 
 /// A forwarder's reply: once when it is ready, then to each command. It counts within the phase.
@@ -53,6 +68,8 @@ pub struct Traffic {
     pub frames_received: u64,
     /// Whether it may yet send a packet without being sent one.
     pub has_timers: bool,
+    /// Interests and Data that users' programs have sent it.
+    pub from_programs: u64,
 }
 
 impl Traffic {
@@ -105,6 +122,31 @@ impl Control {
         let mut bytes = vec![0; self.receive()?.ok_or(io::ErrorKind::UnexpectedEof)?];
         self.socket.read_exact(&mut bytes)?;
         Ok(bytes)
+    }
+
+    pub fn send_descriptor(&self, descriptor: impl AsFd) -> io::Result<()> {
+        let descriptors = [descriptor.as_fd()];
+        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+        let mut rights = SendAncillaryBuffer::new(&mut space);
+        rights.push(SendAncillaryMessage::ScmRights(&descriptors));
+        sendmsg(&self.socket, &[IoSlice::new(b"\n")], &mut rights, SendFlags::NOSIGNAL)?;
+        Ok(())
+    }
+
+    pub fn receive_descriptor(&mut self) -> io::Result<OwnedFd> {
+        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(1))];
+        let mut rights = RecvAncillaryBuffer::new(&mut space);
+        recvmsg(
+            &self.socket,
+            &mut [IoSliceMut::new(&mut [0])],
+            &mut rights,
+            RecvFlags::CMSG_CLOEXEC,
+        )?;
+        let first = rights.drain().find_map(|message| match message {
+            RecvAncillaryMessage::ScmRights(mut descriptors) => descriptors.next(),
+            _ => None,
+        });
+        first.ok_or_else(|| io::ErrorKind::UnexpectedEof.into())
     }
 
     /// `None` once the other end has closed.

@@ -95,6 +95,13 @@ impl Faces {
         })
     }
 
+    /// For the same peers, whose links may have changed.
+    pub fn set_transits(&mut self, peers: Vec<FaceSocket>) -> io::Result<()> {
+        let is_measured = peers.iter().any(|it| it.transit == Transit::Measured);
+        self.peers = peers;
+        Ok(setsockopt(&self.socket, sockopt::ReceiveTimestampns, &is_measured)?)
+    }
+
     /// A packet that cannot leave still counts as sent. It then shows as a drop that no link
     /// explains, which the timing verdict reports.
     pub fn send(&mut self, face: FaceId, mut packet: Packet, scratch: &mut Scratch) {

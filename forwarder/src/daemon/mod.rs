@@ -3,16 +3,18 @@
 pub mod clock;
 pub mod control;
 pub mod face;
+pub mod programs;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::net::{Ipv4Addr, SocketAddrV4};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, OwnedFd};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
+use smallvec::SmallVec;
 
 use crate::directory::RemoteDirectory;
 use crate::log::LogLine;
@@ -20,6 +22,7 @@ use crate::node::{Node, Sends};
 use crate::time::Time;
 use control::{Command, Control, DaemonConfig, Phase, Traffic};
 use face::{Faces, PORT, Scratch};
+use programs::{Host, Programs};
 
 const SAMPLE_INTERVAL: Duration = Duration::from_secs(1);
 const LOG_FAILURE: &str = "cannot write its log";
@@ -41,6 +44,8 @@ pub fn run_daemon() -> Result<()> {
 struct Daemon {
     node: Node,
     faces: Faces,
+    /// Only in a detached lab.
+    programs: Option<Programs>,
     control: Control,
     /// Buffered, so that a disk is seldom in a packet's way.
     log: BufWriter<File>,
@@ -53,22 +58,43 @@ struct Daemon {
     last_sample: Time,
 }
 
+fn join_directory(node: &mut Node, config: &DaemonConfig) -> Result<()> {
+    if config.has_directory {
+        node.join(Box::new(RemoteDirectory::connect().context("cannot reach the directory")?));
+    }
+    Ok(())
+}
+
+fn start_log(file: OwnedFd, config: DaemonConfig) -> Result<BufWriter<File>> {
+    let mut log = BufWriter::new(File::from(file));
+    LogLine::Start(Box::new(config)).write_to(&mut log).context(LOG_FAILURE)?;
+    log.flush().context(LOG_FAILURE)?;
+    Ok(log)
+}
+
 impl Daemon {
     fn start(config: DaemonConfig, control: Control) -> Result<Self> {
         ensure!(config.sockets.len() == config.node.faces.len(), "each face needs one peer");
         let mut node = Node::new(&config.node)?;
-        if config.has_directory {
-            node.join(Box::new(RemoteDirectory::connect().context("cannot reach the directory")?));
-        }
+        join_directory(&mut node, &config)?;
         let local = SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, PORT);
         let faces = Faces::open(local, config.sockets.clone()).context("cannot open its socket")?;
-        let mut log = BufWriter::new(File::from(io::stdout().as_fd().try_clone_to_owned()?));
-        LogLine::Start(Box::new(config)).write_to(&mut log).context(LOG_FAILURE)?;
-        log.flush().context(LOG_FAILURE)?;
+        let log = start_log(io::stdout().as_fd().try_clone_to_owned()?, config)?;
         control.send(&Traffic::default())?;
         let (phase_start, last_sample) = (node.now(), node.now());
-        let (scratch, sends, epoch) = Default::default();
-        Ok(Self { node, faces, control, log, scratch, sends, epoch, phase_start, last_sample })
+        let (programs, scratch, sends, epoch) = Default::default();
+        Ok(Self {
+            node,
+            faces,
+            programs,
+            control,
+            log,
+            scratch,
+            sends,
+            epoch,
+            phase_start,
+            last_sample,
+        })
     }
 
     fn lab_time(&self) -> Time {
@@ -81,37 +107,84 @@ impl Daemon {
 
     fn run(mut self) -> Result<()> {
         loop {
-            let patience = self.node.next_deadline().map(|it| it.since(self.lab_time()).into());
-            let mut sources = [self.faces.as_fd(), self.control.as_fd()]
-                .map(|source| PollFd::new(source, PollFlags::POLLIN));
-            match ppoll(&mut sources, patience, None) {
-                Ok(_) | Err(Errno::EINTR) => {}
-                Err(error) => return Err(error.into()),
+            let ready = self.wait()?;
+            let (has_packet, has_command, now) = (ready[0], ready[1], self.lab_time());
+            if let Self { programs: Some(programs), node, sends, faces, .. } = &mut self {
+                programs
+                    .serve(&ready[2..], &mut Host { node, now, sends, links: &faces.counters })?;
             }
-            let [has_packet, has_command] = sources.map(|source| source.any() == Some(true));
             if has_packet {
                 self.on_packet()?;
             } else {
-                self.node.on_time(self.lab_time(), &mut self.sends);
-                self.send_all();
+                self.node.on_time(now, &mut self.sends);
             }
+            self.send_all();
             if has_command {
-                match self.control.receive()? {
-                    Some(Command::Status) => {}
-                    Some(Command::Adopt) => {
-                        let state = self.control.receive_bytes()?;
-                        self.node.restore(&state).context("cannot take over its warm state")?;
-                    }
-                    Some(Command::Resume(instant)) => self.epoch = Some((instant, self.node.now())),
-                    Some(Command::Begin(phase, at)) => self.node.begin(phase, self.lab_time_at(at)),
-                    Some(Command::Rest) => self.node.rest(),
-                    Some(Command::End(phase)) => self.end_phase(phase).context(LOG_FAILURE)?,
-                    None => return Ok(()),
-                }
-                let frames = Traffic::counting(&self.faces.counters);
-                self.control.send(&Traffic { has_timers: self.node.has_timers(), ..frames })?;
+                let Some(command) = self.control.receive()? else {
+                    return Ok(());
+                };
+                self.obey(command)?;
+                self.control.send(&Traffic {
+                    has_timers: self.node.has_timers(),
+                    from_programs: self.programs.as_ref().map_or(0, |it| it.packets_received),
+                    ..Traffic::counting(&self.faces.counters)
+                })?;
             }
         }
+    }
+
+    /// Tells which are ready: the faces, the control channel, then the programs' sources.
+    fn wait(&self) -> Result<SmallVec<[bool; 16]>> {
+        let patience = self.node.next_deadline().map(|it| it.since(self.lab_time()).into());
+        let own =
+            [self.faces.as_fd(), self.control.as_fd()].map(|it| PollFd::new(it, PollFlags::POLLIN));
+        let mut sources: SmallVec<[PollFd; 16]> = own.into_iter().collect();
+        self.programs.iter().for_each(|programs| sources.extend(programs.sources()));
+        match ppoll(&mut sources, patience, None) {
+            Ok(_) | Err(Errno::EINTR) => {
+                Ok(sources.iter().map(|it| it.any() == Some(true)).collect())
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn obey(&mut self, command: Command) -> Result<()> {
+        match command {
+            Command::Status => {}
+            Command::Adopt => {
+                let state = self.control.receive_bytes()?;
+                self.node.restore(&state).context("cannot take over its warm state")?;
+            }
+            Command::Resume(instant) => self.epoch = Some((instant, self.node.now())),
+            Command::Begin(phase, at) => self.node.begin(phase, self.lab_time_at(at)),
+            Command::Rest => self.node.rest(),
+            Command::End(phase) => self.end_phase(phase).context(LOG_FAILURE)?,
+            Command::Open(socket) => {
+                let registrar = Control::new(self.control.receive_descriptor()?.into());
+                let programs = Programs::open(&socket, registrar, self.faces.counters.len());
+                self.programs = Some(programs.context("cannot open its programs' socket")?);
+            }
+            Command::Configure { config, keeps_state } => self.configure(*config, keeps_state)?,
+            Command::Change(changes) => changes.into_iter().for_each(|it| self.node.on_change(it)),
+        }
+        Ok(())
+    }
+
+    fn configure(&mut self, config: DaemonConfig, keeps_state: bool) -> Result<()> {
+        let mut node = Node::new(&config.node)?;
+        if keeps_state {
+            node.succeed(&self.node)?;
+        } else {
+            self.faces.take_counters();
+            self.faces.junk = 0;
+        }
+        join_directory(&mut node, &config)?;
+        self.programs.iter_mut().for_each(|programs| programs.move_to(&mut node));
+        self.faces.set_transits(config.sockets.clone())?;
+        (self.phase_start, self.last_sample) = (node.now(), node.now());
+        (self.node, self.epoch) = (node, None);
+        self.log = start_log(self.control.receive_descriptor()?, config)?;
+        Ok(())
     }
 
     fn on_packet(&mut self) -> Result<()> {
@@ -139,14 +212,24 @@ impl Daemon {
 
     fn send_all(&mut self) {
         for (face, packet) in self.sends.drain(..) {
-            self.faces.send(face, packet, &mut self.scratch);
+            match &mut self.programs {
+                Some(programs) if face.index() >= self.faces.counters.len() => {
+                    programs.send(face, packet);
+                }
+                _ => self.faces.send(face, packet, &mut self.scratch),
+            }
         }
     }
 
     fn end_phase(&mut self, phase: Phase) -> io::Result<()> {
+        let counted = (self.node.counters, self.faces.counters.clone());
         let (faces, junk) = (self.faces.take_counters(), std::mem::take(&mut self.faces.junk));
         for line in LogLine::ending(phase, &mut self.node, faces, junk) {
             line.write_to(&mut self.log)?;
+        }
+        if phase == Phase::Measure {
+            // For `emu show`.
+            (self.node.counters, self.faces.counters) = counted;
         }
         self.phase_start = self.lab_time();
         self.log.flush()

@@ -1,18 +1,20 @@
 //! Data arrives: it is shown to both policies, perhaps stored, and passed to all who wait.
 
+use std::iter::from_fn;
+
 use smallvec::SmallVec;
 
 use super::{Answer, Node, Popularity, Sends};
-use crate::packet::{Data, PolicyHeader};
+use crate::ids::FaceId;
+use crate::packet::{Data, Name, Payload, PolicyHeader};
 use crate::placement::{Admission, Delivery};
 use crate::tables::{Downstream, Entry};
+use crate::wire;
 
 impl Node {
     pub(super) fn on_data(&mut self, data: &Data, answer: Answer, out: &mut Sends) {
         let Answer { face, mut header, trace } = answer;
-        let asked_for_this = |entry: &Entry| entry.asked(face, header.leg).is_some();
-        let entries: SmallVec<[Box<Entry>; 1]> =
-            std::iter::from_fn(|| self.pit.take(&data.name, asked_for_this)).collect();
+        let entries = self.take_answered(data, face, header.leg);
         entries.iter().for_each(|entry| self.timers.cancel(entry.timer));
         let is_pushed = header.leg == PolicyHeader::PUSHED;
         let ends_here = header.leg != 0 && entries.iter().all(|entry| entry.leg != header.leg);
@@ -43,6 +45,9 @@ impl Node {
             None => self.placement.on_unsolicited(&view, &mut delivery),
         };
         self.admit(admission, &delivery, view.draw);
+        if let (Payload::Signed(_), false) = (&data.payload, askers.is_empty()) {
+            self.state.store.renew(data, now);
+        }
         if let (Some(cause), Some(_)) = (cause, delivery.estimate) {
             self.popularity.push(Popularity(cause.request, data.name.clone(), delivery.estimate));
         }
@@ -54,5 +59,20 @@ impl Node {
             self.deliver(asker, data, header.clone(), trace, out);
         }
         self.push(data, out);
+    }
+
+    /// The entries that asked `face` on `leg` for something that `data` is.
+    fn take_answered(&mut self, data: &Data, face: FaceId, leg: u16) -> SmallVec<[Box<Entry>; 1]> {
+        let asked = |entry: &Entry| entry.asked(face, leg).is_some();
+        let mut entries: SmallVec<_> = from_fn(|| self.pit.take(&data.name, asked)).collect();
+        if self.pit.has_had_inexact {
+            let takes_longer = |entry: &Entry| entry.interest.can_be_prefix && asked(entry);
+            for prefix in data.name.prefixes().flat_map(Name::decode) {
+                entries.extend(from_fn(|| self.pit.take(&prefix, takes_longer)));
+            }
+            let full_name = data.name.with_digest(&wire::digest(data));
+            entries.extend(from_fn(|| self.pit.take(&full_name, asked)));
+        }
+        entries
     }
 }

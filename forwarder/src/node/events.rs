@@ -12,7 +12,7 @@ use crate::forwarding::{self, Forwarding};
 use crate::placement::{self, Placement};
 use crate::policy::{self, PolicySpec};
 use crate::replacement;
-use crate::tables::{ContentStore, Fib};
+use crate::tables::ContentStore;
 use crate::time::Time;
 
 pub struct Schedule {
@@ -78,7 +78,7 @@ impl Node {
         (self.schedule.ticks_since, self.schedule.measured_since) = (None, None);
     }
 
-    pub(super) fn on_change(&mut self, change: NodeChange) {
+    pub fn on_change(&mut self, change: NodeChange) {
         let state = &mut self.state;
         match change {
             NodeChange::Stop | NodeChange::Restart => {
@@ -96,7 +96,7 @@ impl Node {
                 }
             }
             NodeChange::Reroute(routes) => {
-                state.fib = Fib::new(&routes.to_origins);
+                state.fib.reroute(&routes.to_origins);
                 state.facts.ways_to_routers = routes.to_routers;
                 state.facts.second_paths = routes.second_paths;
             }

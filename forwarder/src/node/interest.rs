@@ -5,7 +5,7 @@ use super::pending::Cause;
 use super::{Node, Popularity, Sends, Served, Source};
 use crate::config::Publication;
 use crate::forwarding::{Pending, Request};
-use crate::packet::{Data, Interest, NackReason, Name, Payload, PolicyHeader, Trace};
+use crate::packet::{Data, Interest, NackReason, Payload, PolicyHeader, Trace};
 use crate::tables::Downstream;
 
 impl Node {
@@ -28,10 +28,10 @@ impl Node {
             self.counters.refused += 1;
             return send_nack(&asker, NackReason::DUPLICATE, &interest, None, out);
         }
-        let Some((data, from_origin)) = self.find_copy(name, &asker) else {
+        let Some((data, from_origin)) = self.find_copy(&interest, &asker) else {
             return self.on_miss(interest, asker, out);
         };
-        let mut header = PolicyHeader::default();
+        let (name, mut header) = (&data.name, PolicyHeader::default());
         let view = self.state.view_for(&asker);
         self.placement.on_answer(&view, name, &asker.header, &mut header);
         self.forwarding.on_answer(&view, name, asker.face, &mut header);
@@ -45,7 +45,8 @@ impl Node {
     }
 
     /// The Data that this node can give, and whether it gives it as the origin.
-    fn find_copy(&mut self, name: &Name, asker: &Downstream) -> Option<(Data, bool)> {
+    fn find_copy(&mut self, interest: &Interest, asker: &Downstream) -> Option<(Data, bool)> {
+        let name = &interest.name;
         if let Some(Publication { prefixes, chunk_bytes, logs_names }) = &self.state.publication
             && prefixes.iter().any(|prefix| name.starts_with(prefix))
         {
@@ -62,7 +63,7 @@ impl Node {
         if !self.placement.looks_up(&asker.header) {
             return None;
         }
-        let copy = self.state.store.lookup(name, asker.face)?.clone();
+        let copy = self.state.store.answer(interest, asker.face, self.state.now)?.clone();
         self.counters.hits += 1;
         Some((copy, false))
     }
@@ -86,12 +87,19 @@ impl Node {
         request.has_timer =
             entries.iter().any(|it| it.leg == asker.header.leg && it.timer.is_some());
         let is_retransmission = entries.iter().any(|entry| entry.position_of(&asker).is_some());
-        let may_wait = !is_retransmission && self.placement.aggregates();
+        // An Interest that is ahead may have had too few hops left.
+        let may_wait =
+            !is_retransmission && self.placement.aggregates() && interest.hop_limit.is_none();
+        let is_selective = interest.selective_leg().is_some();
         let (leg, trace) = (asker.header.leg, asker.trace);
         let cause = Cause { leg, trace, reason: NackReason::NO_ROUTE, may_wait };
         let awaited = entries.iter().filter(|_| may_wait).find(|entry| {
             let pending = Pending { header: &entry.onward, is_sent_on: entry.is_sent_on(view.now) };
-            entry.awaits_answer(view.now) && self.forwarding.waits(&view, &request, &pending)
+            entry.awaits_answer(view.now)
+                && match is_selective || entry.interest.selective_leg().is_some() {
+                    true => entry.leg == leg,
+                    false => self.forwarding.waits(&view, &request, &pending),
+                }
         });
         let awaited = awaited.map(|entry| entry.leg);
         let onward = awaited.is_none().then_some(&request.header);
@@ -100,7 +108,9 @@ impl Node {
             self.counters.aggregated += 1;
             return;
         }
-        if !self.placement.steer(&view, &mut request) {
+        if is_selective {
+            request.follow_route(&view);
+        } else if !self.placement.steer(&view, &mut request) {
             self.forwarding.on_interest(&view, &mut request);
         }
         self.carry_out(request, &cause, out);

@@ -7,8 +7,10 @@ mod interest;
 mod messages;
 mod outgoing;
 mod pending;
+mod programs;
 mod relaying;
 mod served;
+mod status;
 mod storing;
 #[cfg(test)]
 mod tests;
@@ -31,6 +33,7 @@ use events::{Recipe, Schedule};
 pub use counters::NodeCounters;
 pub use outgoing::Sends;
 pub use served::{Popularity, Served, Source};
+pub use status::Tables;
 
 pub struct Node {
     state: Visible,
@@ -55,6 +58,8 @@ struct Visible {
     now: Time,
     faces: Vec<FaceKind>,
     down_faces: Vec<FaceId>,
+    /// Those whose peers know no policy header: programs, and other forwarders.
+    plain_faces: Vec<FaceId>,
     fib: Fib,
     facts: Facts,
     directory: Option<Box<dyn ReplicaDirectory>>,
@@ -110,6 +115,7 @@ impl Node {
                 now: Time(0),
                 faces: config.faces.clone(),
                 down_faces: Vec::new(),
+                plain_faces: config.foreign_faces.clone(),
                 fib: Fib::new(&config.routes),
                 facts: config.facts.clone(),
                 directory: None,
@@ -244,6 +250,7 @@ impl Node {
         }
         match body {
             Body::Interest(interest) => {
+                header.leg = interest.selective_leg().unwrap_or(header.leg);
                 let (nonce, expiry) = (interest.nonce, now + interest.lifetime_or_default());
                 let asker = Downstream { face, pit_token, nonce, expiry, header, trace };
                 self.on_interest(interest, asker, out);

@@ -61,7 +61,9 @@ impl Node {
         let mut request = take_up(entry, name, self.state.now);
         let asker = entry.lead();
         let refusal = Refusal { face: answer.face, leg: answer.header.leg, reason };
-        self.forwarding.on_nack(&self.state.view_for(asker), &mut request, refusal);
+        if entry.interest.selective_leg().is_none() {
+            self.forwarding.on_nack(&self.state.view_for(asker), &mut request, refusal);
+        }
         let trace = asker.trace.map(|it| it.not_before(answer.trace));
         drop_repeats(entry, &mut request);
         self.carry_out(request, &Cause { leg, trace, reason, may_wait: true }, out);
@@ -135,6 +137,12 @@ impl Node {
             self.counters.probes += u64::from(is_new);
             is_new
         });
+        for (face, header) in &mut request.sends {
+            if self.state.plain_faces.contains(face) {
+                // The answer will come on the first leg, whichever this one is.
+                header.leg = 0;
+            }
+        }
         let route = self.state.fib.next_hops(name).first().map(|way| way.face);
         send_interests(now, entry, request, route, cause.trace, out);
         if !entry.awaits_answer(now)

@@ -98,6 +98,7 @@ impl Packet {
 
 impl Interest {
     const DEFAULT_LIFETIME: Duration = Duration::from_secs(4);
+    const SELECTIVE_LEGS: u16 = 0xfff0;
 
     pub fn new(name: Name) -> Self {
         Self {
@@ -109,6 +110,20 @@ impl Interest {
             hop_limit: None,
             extras: None,
         }
+    }
+
+    /// Whether other Data than that of its very name may answer it.
+    pub fn is_inexact(&self) -> bool {
+        self.can_be_prefix || self.name.split_digest().is_some()
+    }
+
+    /// Whether it asks for more than a name. The schemes' papers know no such Interests, so these
+    /// follow the route. Each kind has a leg of its own, since its answer may not suit another.
+    pub fn selective_leg(&self) -> Option<u16> {
+        let kind = u16::from(self.is_inexact())
+            | u16::from(self.must_be_fresh) << 1
+            | u16::from(self.hop_limit.is_some()) << 2;
+        (kind != 0).then_some(Self::SELECTIVE_LEGS | kind)
     }
 
     pub fn lifetime_or_default(&self) -> Duration {

@@ -12,6 +12,7 @@ use crate::wire::WireError;
 use crate::wire::tlv::{self, Element, Reader};
 
 pub(super) const GENERIC: u64 = 8;
+const IMPLICIT_DIGEST: u64 = 1;
 const SEGMENT: u64 = 50;
 /// The first component of every name that a lab origin publishes, encoded.
 const LAB_ROOT: &[u8] = b"\x08\x03emu";
@@ -97,6 +98,34 @@ impl Name {
 
     pub fn components(&self) -> impl Iterator<Item = Element<'_>> {
         Reader::new(self.encoded()).flatten()
+    }
+
+    /// The encodings of its prefixes, from the empty one to itself.
+    pub fn prefixes(&self) -> impl Iterator<Item = &[u8]> {
+        let ends = self.components().scan(0, |end, component| {
+            *end += component.whole.len();
+            Some(*end)
+        });
+        std::iter::once(0).chain(ends).map(|end| &self.encoded()[..end])
+    }
+
+    /// The encoded rest and the digest, if it ends in the digest of a Data packet.
+    pub fn split_digest(&self) -> Option<(&[u8], &[u8])> {
+        // Spares the usual name, which is too short to hold one, the walk.
+        let Bytes::Shared(encoded) = &self.bytes else { return None };
+        let last = self.components().last().filter(|last| last.kind == IMPLICIT_DIGEST)?;
+        Some((&encoded[..encoded.len() - last.whole.len()], last.value))
+    }
+
+    pub fn with_digest(&self, digest: &[u8; 32]) -> Self {
+        let mut encoded = self.encoded().to_vec();
+        tlv::put(&mut encoded, IMPLICIT_DIGEST, digest);
+        Self::from_valid(&encoded)
+    }
+
+    /// Whether it may not leave its machine.
+    pub fn is_localhost(&self) -> bool {
+        self.encoded().starts_with(b"\x08\x09localhost")
     }
 
     /// A hash that all chunks of an object share, and this chunk's number. A name that does not

@@ -24,16 +24,34 @@ impl Fib {
         fib
     }
 
+    /// With no `ways`, the prefix is forgotten.
+    pub fn set(&mut self, prefix: &Name, ways: &[Way]) {
+        let prefix = prefix.encoded();
+        self.next_hops.remove(prefix);
+        self.next_hops.extend((!ways.is_empty()).then(|| (prefix.into(), ways.into())));
+        self.longest_prefix_bytes = self.longest_prefix_bytes.max(prefix.len());
+    }
+
+    /// Replaces the routes to origins, and keeps those to programs.
+    pub fn reroute(&mut self, to_origins: &[Route]) {
+        let old = std::mem::replace(self, Self::new(to_origins));
+        old.entries().filter(|it| !it.0.is_lab_content()).for_each(|it| self.set(&it.0, it.1));
+    }
+
+    pub fn count(&self) -> usize {
+        self.next_hops.len()
+    }
+
+    /// In no particular order.
+    pub fn entries(&self) -> impl Iterator<Item = (Name, &[Way])> {
+        self.next_hops.iter().filter_map(|(key, ways)| Some((Name::decode(key).ok()?, &ways[..])))
+    }
+
     /// The next hops of the longest prefix that matches, best first.
     pub fn next_hops(&self, name: &Name) -> &[Way] {
-        let ends = name.components().scan(0, |end, component| {
-            *end += component.whole.len();
-            Some(*end)
-        });
-        std::iter::once(0)
-            .chain(ends)
-            .take_while(|&end| end <= self.longest_prefix_bytes)
-            .filter_map(|end| self.next_hops.get(&name.encoded()[..end]))
+        name.prefixes()
+            .take_while(|prefix| prefix.len() <= self.longest_prefix_bytes)
+            .filter_map(|prefix| self.next_hops.get(prefix))
             .last()
             .map_or(&[], |ways| ways)
     }

@@ -5,6 +5,7 @@ mod efib;
 mod fib;
 mod nonces;
 mod pit;
+mod signed;
 mod store;
 mod timers;
 

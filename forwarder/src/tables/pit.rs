@@ -106,6 +106,8 @@ pub struct Pit {
     deadlines: BTreeMap<(Time, u64), Name>,
     entries_made: u64,
     downstreams: usize,
+    /// Whether it has ever held an Interest that Data of another name may answer.
+    pub has_had_inexact: bool,
 }
 
 impl Pit {
@@ -117,8 +119,13 @@ impl Pit {
         self.downstreams >= MAX_DOWNSTREAMS
     }
 
+    /// In no particular order.
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.values().flatten().map(|entry| &**entry)
+    }
+
     pub fn has_timers(&self) -> bool {
-        self.entries.values().flatten().any(|entry| entry.timer.is_some())
+        self.entries().any(|entry| entry.timer.is_some())
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
@@ -135,6 +142,7 @@ impl Pit {
         downstream: Downstream,
         onward: Option<&PolicyHeader>,
     ) {
+        self.has_had_inexact |= interest.is_inexact();
         let legs = self.entries.entry(interest.name.clone()).or_default();
         let index = legs.iter().position(|entry| entry.leg == leg).unwrap_or_else(|| {
             self.entries_made += 1;

@@ -4,17 +4,20 @@ use anyhow::Result;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::signed::SignedIndex;
 use crate::ids::FaceId;
-use crate::packet::{Data, Name};
+use crate::packet::{Data, Interest, Name};
 use crate::replacement::{Arrival, Replacement, Slot};
 use crate::snapshot::Snapshot;
 use crate::time::Time;
+use crate::wire;
 
 pub struct ContentStore {
     capacity: usize,
     slots: Vec<Option<Stored>>,
     free_slots: Vec<Slot>,
     slot_of: FxHashMap<Name, Slot>,
+    signed: SignedIndex,
     replacement: Box<dyn Replacement>,
 }
 
@@ -35,8 +38,8 @@ pub enum Insertion {
 impl ContentStore {
     /// Memory is taken as the store fills, not up front.
     pub fn new(capacity: usize, replacement: Box<dyn Replacement>) -> Self {
-        let (slots, free_slots, slot_of) = Default::default();
-        Self { capacity, slots, free_slots, slot_of, replacement }
+        let (slots, free_slots, slot_of, signed) = Default::default();
+        Self { capacity, slots, free_slots, slot_of, signed, replacement }
     }
 
     pub fn capacity(&self) -> usize {
@@ -61,7 +64,39 @@ impl ContentStore {
 
     /// Counts as a use for the replacement policy.
     pub fn lookup(&mut self, name: &Name, from: FaceId) -> Option<&Data> {
-        let Some(&slot) = self.slot_of.get(name) else {
+        self.note_use(self.slot_of.get(name).copied(), name, from)
+    }
+
+    /// Likewise, and heeds all that the Interest asks for.
+    pub fn answer(&mut self, interest: &Interest, from: FaceId, now: Time) -> Option<&Data> {
+        if !interest.must_be_fresh && !interest.is_inexact() {
+            return self.lookup(&interest.name, from);
+        }
+        let has_digest = |slot: &Slot| {
+            let digest = || self.slots[slot.index()].as_ref().map(|it| wire::digest(&it.data));
+            interest
+                .name
+                .split_digest()
+                .is_none_or(|(_, wanted)| digest().is_some_and(|it| it == wanted))
+        };
+        let exact =
+            || self.slot_of.get(&interest.name).copied().filter(|_| !interest.must_be_fresh);
+        let slot = self.signed.find(interest, now).filter(has_digest).or_else(exact);
+        self.note_use(slot, &interest.name, from)
+    }
+
+    /// A program's newer Data takes the place of a stored copy of its name, and is fresh again.
+    pub fn renew(&mut self, data: &Data, now: Time) {
+        if let Some(&slot) = self.slot_of.get(&data.name)
+            && let Some(stored) = &mut self.slots[slot.index()]
+        {
+            stored.data = data.clone();
+            self.signed.add(data, slot, now);
+        }
+    }
+
+    fn note_use(&mut self, slot: Option<Slot>, name: &Name, from: FaceId) -> Option<&Data> {
+        let Some(slot) = slot else {
             self.replacement.on_miss(name);
             return None;
         };
@@ -89,6 +124,7 @@ impl ContentStore {
         });
         self.slots[slot.index()] = Some(Stored { data: arrival.data.clone(), since: arrival.now });
         self.slot_of.insert(arrival.data.name.clone(), slot);
+        self.signed.add(arrival.data, slot, arrival.now);
         self.replacement.on_insert(slot, arrival);
         insertion
     }
@@ -101,6 +137,7 @@ impl ContentStore {
         let old = self.slots[slot.index()].take()?;
         self.replacement.on_remove(slot);
         self.slot_of.remove(&old.data.name);
+        self.signed.remove(&old.data);
         self.free_slots.push(slot);
         Some(old)
     }
@@ -117,6 +154,7 @@ impl Snapshot for ContentStore {
         self.slots.restore(bytes)?;
         self.free_slots.restore(bytes)?;
         let held = self.slots.iter().zip(0..).filter_map(|(it, slot)| Some((it.as_ref()?, slot)));
+        held.clone().for_each(|(it, slot)| self.signed.add(&it.data, Slot(slot), it.since));
         self.slot_of = held.map(|(it, slot)| (it.data.name.clone(), Slot(slot))).collect();
         self.replacement.restore(bytes)
     }

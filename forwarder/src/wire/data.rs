@@ -1,5 +1,7 @@
 //! The Data packet.
 
+use std::time::Duration;
+
 use sha2::{Digest, Sha256};
 
 use super::tlv::{self, Element};
@@ -89,6 +91,22 @@ pub fn decode(element: &Element) -> Result<Body, WireError> {
         Payload::Signed(element.whole.into())
     };
     Ok(Body::Data(Data { name: view.name, payload }))
+}
+
+/// How long a copy may answer an Interest with MustBeFresh.
+pub fn freshness(data: &Data) -> Duration {
+    let Payload::Signed(whole) = &data.payload else {
+        return Duration::ZERO;
+    };
+    let view = Element::only(whole).and_then(|it| DataView::parse(&it));
+    Duration::from_millis(view.ok().and_then(|it| it.meta_info.freshness_ms).unwrap_or(0))
+}
+
+/// The implicit last component of its name.
+pub fn digest(data: &Data) -> [u8; 32] {
+    let mut whole = Vec::new();
+    encode(data, &mut whole);
+    Sha256::digest(whole).into()
 }
 
 pub fn encoded_length(data: &Data) -> usize {

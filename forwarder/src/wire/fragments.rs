@@ -65,6 +65,9 @@ pub struct Reassembly {
 impl Reassembly {
     /// `None` until a packet is whole. It then has the link headers of this, its last, datagram.
     pub fn receive(&mut self, face: FaceId, datagram: &[u8]) -> Result<Option<Packet>, WireError> {
+        if datagram.len() > MAX_PACKET_BYTES {
+            return Err(WireError::Oversized);
+        }
         let envelope = link::open(datagram)?;
         let (index, count, content) = (envelope.index, envelope.count, envelope.content);
         if index >= count || count > MOST_FRAGMENTS {

@@ -51,9 +51,6 @@ pub fn decode(bytes: &[u8]) -> Result<Packet, WireError> {
 
 /// Reads one datagram: an LpPacket, or a bare Interest or Data.
 pub fn open(bytes: &[u8]) -> Result<Envelope<'_>, WireError> {
-    if bytes.len() > MAX_PACKET_BYTES {
-        return Err(WireError::Oversized);
-    }
     let outer = Element::only(bytes)?;
     let (mut sequence, mut index, mut count) = (0, 0, 1);
     let (mut pit_token, mut nack, mut congestion_mark, mut trace) = (None, None, None, None);

@@ -4,13 +4,16 @@ mod data;
 mod fragments;
 mod interest;
 mod link;
+pub mod management;
 mod private_headers;
 #[cfg(test)]
 mod properties;
+pub mod stream;
 pub mod tlv;
 #[cfg(test)]
 mod vectors;
 
+pub use data::{digest, freshness};
 pub use fragments::{Reassembly, datagram_lengths, encode_datagrams};
 pub use link::postpone_departure;
 #[cfg(test)]

@@ -60,6 +60,16 @@ impl<'a> Element<'a> {
     }
 }
 
+/// The length of the element that `bytes` starts with, or `None` if its head is not all there.
+pub fn announced_length(bytes: &[u8]) -> Result<Option<u64>, WireError> {
+    let mut reader = Reader::new(bytes);
+    match reader.number().and_then(|_| reader.number()) {
+        Ok(value) => Ok(Some(value.saturating_add((bytes.len() - reader.rest.len()) as u64))),
+        Err(WireError::Truncated) => Ok(None),
+        Err(other) => Err(other),
+    }
+}
+
 /// Yields the elements of a run, and ends after the first error.
 pub struct Reader<'a> {
     rest: &'a [u8],

@@ -25,7 +25,7 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let (lab, plan, warnings) = options.lab.load()?;
+    let (lab, plan, warnings) = options.lab.load(false)?;
     let text = if options.json {
         let centrality: BTreeMap<_, _> =
             lab.map.routers.iter().zip(centrality::of(&lab.map)).collect();

@@ -8,6 +8,7 @@ use nix::sys::prctl::set_pdeathsig;
 use nix::sys::signal::Signal;
 
 use super::{Exit, sim, up};
+use crate::emulator::Site;
 use crate::interrupt::Interrupt;
 use crate::lab::Document;
 use crate::maps::MapFolders;
@@ -39,7 +40,7 @@ pub fn run(Options { folder, id, parent }: &Options) -> Result<Exit> {
         );
         let (document, mut warnings) =
             (Document::load(&attempt.folder.path.join(LAB), &[])?, Vec::new());
-        let (lab, plan) = plan::read(&document, &MapFolders::default(), &mut warnings)?;
+        let (lab, plan) = plan::read(&document, &MapFolders::default(), true, &mut warnings)?;
         let interrupt = Interrupt::catch()?;
         let mut results = ResultFolder::claim(Some(&attempt.out), &lab.name)?;
         results.keeps_records = job.keeps_records;
@@ -47,10 +48,16 @@ pub fn run(Options { folder, id, parent }: &Options) -> Result<Exit> {
             Mode::Simulated => {
                 Some(sim::simulate(&lab, &plan, &results, &interrupt, None, warnings)?)
             }
-            Mode::Emulated => {
-                up::emulate(&lab, plan, job.backend, &results, &interrupt, None, warnings)?
-                    .map(|it| it.0)
-            }
+            Mode::Emulated => up::emulate(
+                &lab,
+                plan,
+                &Site::New(job.backend),
+                &results,
+                &interrupt,
+                None,
+                warnings,
+            )?
+            .map(|it| it.0),
         };
         summary.iter().try_for_each(|_| sweep.publish(id, &attempt))?;
         if let Some(cause) = summary.map_or(interrupt.cause(), |it| it.stopped_by) {

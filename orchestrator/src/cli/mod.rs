@@ -2,7 +2,10 @@
 
 mod check;
 mod conclusion;
+mod detached;
+mod doctor;
 mod guards;
+mod helpers;
 mod init;
 mod job;
 mod maps;
@@ -21,6 +24,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand};
 
+use crate::emulator::detached::guest;
 use crate::error::Checked;
 use crate::lab::{Document, Lab};
 use crate::maps::MapFolders;
@@ -40,7 +44,23 @@ enum Command {
     /// Build a lab, run its workload on real packets, write the results, and tear it down
     Up(up::Options),
     /// Run a lab in virtual time, with the same result files and no privilege
-    Sim(RunOptions),
+    Sim(sim::Options),
+    /// List your detached labs
+    Ls(detached::ls::Options),
+    /// Run the workload of a detached lab, and write the results
+    Run(detached::run::Options),
+    /// Run a command, or a shell, inside a node of a detached lab
+    Exec(detached::exec::Options),
+    /// Change a link of a detached lab
+    Link(detached::link::Options),
+    /// Capture the packets on a link of a detached lab
+    Capture(detached::capture::Options),
+    /// Show a detached lab's nodes and links, or one node's faces, tables and counters
+    Show(detached::show::Options),
+    /// Watch the busiest nodes of a detached lab
+    Top(detached::top::Options),
+    /// Remove detached labs, with every program in them
+    Down(detached::down::Options),
     /// Validate a lab or a map file, and describe it
     Check(check::Options),
     /// Run a grid of labs and seeds, with confidence intervals, figures and a paper's claims
@@ -53,6 +73,12 @@ enum Command {
     Policies(policies::Options),
     /// List the public maps, or download some
     Maps(maps::Options),
+    /// Say what this machine allows, and how to mend each lack
+    Doctor(doctor::Options),
+    #[command(flatten)]
+    Helper(helpers::Helper),
+    #[command(name = emulator::GUEST, hide = true)]
+    Guest(guest::Options),
     #[command(name = emulator::LAUNCH, hide = true)]
     Launcher,
     #[command(name = emulator::SUPERVISE, hide = true)]
@@ -73,6 +99,8 @@ pub enum Exit {
     /// `--strict` met an untrusted verdict or a stand-in map.
     NotStrict,
     Signal(u8),
+    /// That of a user's command.
+    PassedOn(u8),
 }
 
 impl From<Exit> for ExitCode {
@@ -84,6 +112,7 @@ impl From<Exit> for ExitCode {
             Exit::Unexpected => 3,
             Exit::NotStrict => 4,
             Exit::Signal(number) => 128 + number,
+            Exit::PassedOn(code) => code,
         })
     }
 }
@@ -95,6 +124,17 @@ impl Invocation {
             Command::Sim(options) => return sim::run(&options),
             Command::Sweep(options) => return sweep::run(&options),
             Command::Job(options) => return job::run(&options),
+            Command::Run(options) => return detached::run::run(&options),
+            Command::Exec(options) => return detached::exec::run(&options).map(Exit::PassedOn),
+            Command::Guest(options) => return guest::settle(&options).map(Exit::PassedOn),
+            Command::Doctor(options) => return doctor::run(&options),
+            Command::Ls(options) => detached::ls::run(&options)?,
+            Command::Link(options) => detached::link::run(&options)?,
+            Command::Capture(options) => detached::capture::run(&options)?,
+            Command::Show(options) => detached::show::run(&options)?,
+            Command::Top(options) => detached::top::run(&options)?,
+            Command::Down(options) => detached::down::run(&options)?,
+            Command::Helper(helper) => helpers::run(&helper)?,
             Command::Check(options) => check::run(&options)?,
             Command::Report(options) => report::run(&options)?,
             Command::Init(options) => init::run(&options)?,
@@ -122,8 +162,6 @@ struct LabOptions {
 
 #[derive(Args)]
 struct RunOptions {
-    #[command(flatten)]
-    lab: LabOptions,
     /// Where the results go; never over other results [default: results/<name>-<UTC time>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -136,10 +174,10 @@ struct RunOptions {
 
 impl LabOptions {
     /// Also returns the warnings, which it has shown.
-    fn load(&self) -> Checked<(Lab, Plan, Vec<String>)> {
+    fn load(&self, is_measured: bool) -> Checked<(Lab, Plan, Vec<String>)> {
         let document = Document::load(&self.lab, &self.settings)?;
-        let mut warnings = Vec::new();
-        let planned = plan::read(&document, &MapFolders::new(self.maps.clone())?, &mut warnings);
+        let (maps, mut warnings) = (MapFolders::new(self.maps.clone())?, Vec::new());
+        let planned = plan::read(&document, &maps, is_measured, &mut warnings);
         warnings.iter().for_each(console::warn);
         planned.map(|(lab, plan)| (lab, plan, warnings))
     }

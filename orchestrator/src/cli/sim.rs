@@ -3,19 +3,28 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use clap::Args;
 use emu_forwarder::internal::{DaemonConfig, LogLine, Phase};
 use nix::time::ClockId;
 
 use super::simulation::Simulation;
-use super::{Exit, RunOptions, conclusion};
+use super::{Exit, LabOptions, RunOptions, conclusion};
 use crate::console;
 use crate::interrupt::Interrupt;
 use crate::lab::Lab;
 use crate::plan::Plan;
 use crate::results::{Ending, Mode, Recorder, ResultFolder, Seconds, Summary, write_log};
 
-pub fn run(options: &RunOptions) -> Result<Exit> {
-    let (lab, plan, mut warnings) = options.lab.load()?;
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
+    lab: LabOptions,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+pub fn run(Options { lab, run: options }: &Options) -> Result<Exit> {
+    let (lab, plan, mut warnings) = lab.load(true)?;
     let interrupt = Interrupt::catch()?;
     let folder = ResultFolder::claim(options.out.as_deref(), &lab.name)?;
     let guards = options.guards.set_up(&lab, Mode::Simulated, &folder, &mut warnings)?;

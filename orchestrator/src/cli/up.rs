@@ -8,9 +8,9 @@ use emu_forwarder::internal::Phase;
 
 use super::simulation::Simulation;
 use super::watch::{self, Course};
-use super::{Exit, RunOptions, conclusion};
+use super::{Exit, LabOptions, RunOptions, conclusion, detached};
 use crate::console;
-use crate::emulator::{self, Backend, Order};
+use crate::emulator::{self, Backend, Order, Site};
 use crate::error::BadInput;
 use crate::interrupt::Interrupt;
 use crate::lab::Lab;
@@ -24,9 +24,14 @@ use crate::workload::Stop;
 #[derive(Args)]
 pub struct Options {
     #[command(flatten)]
+    lab: LabOptions,
+    #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
     backend: BackendOption,
+    /// Leave the lab running, with no workload, for emu exec, run and link
+    #[arg(long, short, conflicts_with_all = ["out", "strict", "baseline", "junit"])]
+    detach: bool,
 }
 
 #[derive(Args)]
@@ -57,15 +62,29 @@ impl BackendOption {
     }
 }
 
-pub fn run(Options { run: options, backend }: &Options) -> Result<Exit> {
-    let (lab, plan, mut warnings) = options.lab.load()?;
-    emulator::check_size(&plan).map_err(|it| BadInput::at(options.lab.lab.display(), it))?;
+pub fn run(Options { lab: source, run: options, backend, detach }: &Options) -> Result<Exit> {
+    let (lab, plan, warnings) = source.load(!detach)?;
+    emulator::check_size(&plan).map_err(|it| BadInput::at(source.lab.display(), it))?;
+    match detach {
+        true => detached::start(&lab, plan, backend.chosen(), options.json).map(|()| Exit::Done),
+        false => measure(&lab, plan, &Site::New(backend.chosen()), options, warnings),
+    }
+}
+
+/// From claiming the result folder to the exit code.
+pub fn measure(
+    lab: &Lab,
+    plan: Plan,
+    site: &Site,
+    options: &RunOptions,
+    mut warnings: Vec<String>,
+) -> Result<Exit> {
     let interrupt = Interrupt::catch()?;
     let folder = ResultFolder::claim(options.out.as_deref(), &lab.name)?;
-    let guards = options.guards.set_up(&lab, Mode::Emulated, &folder, &mut warnings)?;
+    let guards = options.guards.set_up(lab, Mode::Emulated, &folder, &mut warnings)?;
     console::note(format!("{}: {}", lab.name, lab.describe_map()));
     let baseline = guards.baseline.as_ref();
-    match emulate(&lab, plan, backend.chosen(), &folder, &interrupt, baseline, warnings)? {
+    match emulate(lab, plan, site, &folder, &interrupt, baseline, warnings)? {
         Some((summary, has_failed)) => {
             let mishap = interrupt.exit().or(has_failed.then_some(Exit::Failed));
             conclusion::conclude(&summary, &folder, options, &guards, mishap)
@@ -78,22 +97,24 @@ pub fn run(Options { run: options, backend }: &Options) -> Result<Exit> {
 pub fn emulate(
     lab: &Lab,
     plan: Plan,
-    backend: Option<Backend>,
+    site: &Site,
     folder: &ResultFolder,
     interrupt: &Interrupt,
     baseline: Option<&Summary>,
-    warnings: Vec<String>,
+    mut warnings: Vec<String>,
 ) -> Result<Option<(Summary, bool)>> {
+    let backend = if let Site::New(backend) = site { *backend } else { None };
     let order =
-        Order { plan, backend, logs: folder.logs.path.clone().into(), owner: folder.root.owner };
+        Order { plan, backend, folder: folder.logs.path.clone().into(), owner: folder.root.owner };
     let mut recorder = Recorder::new(folder, lab, &order.plan).inspect_err(|_| folder.discard())?;
-    let Course { backend, measurement, failure, mut seconds, warm_state } =
-        watch::run_lab(&order, &mut recorder.ledger, interrupt);
+    let Course { backend, measurement, failure, mut seconds, warm_state, disturbance } =
+        watch::run_lab(site, &order, &folder.logs, &mut recorder.ledger, interrupt);
     if backend.is_none() {
         folder.discard();
         let cause = failure.unwrap_or("the lab did not come up".into());
         return interrupt.received().map(|_| None).ok_or_else(|| anyhow!(cause));
     }
+    warnings.extend(disturbance.inspect(|it| console::warn(it)));
     failure.iter().for_each(|cause| console::note(format!("error: {cause}")));
     let stopped_by = failure.clone().or(match measurement.as_ref().map(|report| report.stopped) {
         Some(None) => None,

@@ -8,10 +8,10 @@ use emu_forwarder::internal::Phase;
 use super::progress::Progress;
 use super::simulation::Simulation;
 use crate::console;
-use crate::emulator::{Backend, Event, Order, Session};
+use crate::emulator::{Backend, Event, Order, Session, Site};
 use crate::interrupt::Interrupt;
 use crate::lab::WarmupMode;
-use crate::results::{Ledger, Seconds};
+use crate::results::{Ledger, OwnedFolder, Seconds};
 use crate::simulator::WarmState;
 use crate::words::counted;
 use crate::workload::PhaseReport;
@@ -29,9 +29,12 @@ pub struct Course {
     pub seconds: Seconds,
     /// What the forwarders started from, if the warm-up was simulated.
     pub warm_state: Option<WarmState>,
+    /// A warning of packets that were not the workload's.
+    pub disturbance: Option<String>,
 }
 
 struct Watcher<'a, 'b> {
+    site: &'a Site,
     order: &'a Order,
     ledger: &'a mut Ledger<'b>,
     course: Course,
@@ -41,17 +44,36 @@ struct Watcher<'a, 'b> {
     stopwatch: Instant,
 }
 
-/// When it returns, nothing of the lab is left running.
-pub fn run_lab(order: &Order, ledger: &mut Ledger, interrupt: &Interrupt) -> Course {
+/// When it returns, nothing of a new lab is left running.
+pub fn run_lab(
+    site: &Site,
+    order: &Order,
+    logs: &OwnedFolder,
+    ledger: &mut Ledger,
+    interrupt: &Interrupt,
+) -> Course {
     let (course, phase, stopwatch) = (Course::default(), Phase::Warmup, Instant::now());
-    let mut watcher = Watcher { order, ledger, course, phase, progress: None, stopwatch };
-    let ended = Session::start(order).and_then(|session| watcher.follow(&session, interrupt));
+    let mut watcher = Watcher { site, order, ledger, course, phase, progress: None, stopwatch };
+    let ended =
+        Session::start(site, order, logs).and_then(|session| watcher.follow(&session, interrupt));
     let mut course = watcher.course;
     course.failure = course.failure.or(ended.err().map(|error| format!("{error:#}")));
     if course.measurement.is_some() {
         course.seconds.teardown = watcher.stopwatch.elapsed().as_secs_f64();
     }
     course
+}
+
+pub fn announce(Order { plan, backend: wanted, .. }: &Order, backend: Backend, seconds: f64) {
+    let reason = match (wanted, backend) {
+        (None, Backend::Relay) => ", since this kernel has no netem",
+        _ => "",
+    };
+    let nodes = counted(plan.nodes.len() - plan.free_nodes.len(), "forwarder");
+    let (links, backend) = (counted(plan.links.len(), "link"), backend.name());
+    console::note(format!(
+        "up in {seconds:.2} s: {nodes}, {links}; link back end: {backend}{reason}"
+    ));
 }
 
 impl Watcher<'_, '_> {
@@ -86,25 +108,25 @@ impl Watcher<'_, '_> {
                     console::note("waiting for the links' queues to empty, for up to a minute");
                 }
                 Some(Event::PhaseEnded(report)) => self.on_phase_end(report),
+                Some(Event::Disturbed(packets)) => {
+                    let packets = counted(packets, "packet");
+                    self.course.disturbance = Some(format!(
+                        "programs sent {packets} during the run, which are in the nodes' and links' \
+                         counts, and may be in their caches"
+                    ));
+                }
                 Some(Event::Failed(cause)) => drop(self.course.failure.get_or_insert(cause)),
-                Some(Event::Finished) => return Ok(()),
+                Some(Event::Finished | Event::Probed(_)) => return Ok(()),
             }
         }
     }
 
     fn on_ready(&mut self, backend: Backend) {
-        let (plan, seconds) = (&self.order.plan, self.stopwatch.elapsed().as_secs_f64());
+        let seconds = self.stopwatch.elapsed().as_secs_f64();
         (self.course.backend, self.course.seconds.setup) = (Some(backend), seconds);
-        let reason = match (self.order.backend, backend) {
-            (None, Backend::Relay) => ", since this kernel has no netem",
-            _ => "",
-        };
-        let (nodes, links) =
-            (counted(plan.nodes.len(), "forwarder"), counted(plan.links.len(), "link"));
-        let backend = backend.name();
-        console::note(format!(
-            "up in {seconds:.2} s: {nodes}, {links}; link back end: {backend}{reason}"
-        ));
+        if let Site::New(_) = self.site {
+            announce(self.order, backend, seconds);
+        }
     }
 
     /// The lab is up by now, so that a machine which cannot build it says so at once.

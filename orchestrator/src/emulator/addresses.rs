@@ -12,7 +12,13 @@ use crate::topology::Shape;
 pub const MAX_LINKS: usize = 1 << 15;
 pub const PREFIX_LENGTH: u8 = 31;
 const FIRST_ADDRESS: Ipv4Addr = Ipv4Addr::new(198, 18, 0, 0);
+/// The hosts of a detached lab have addresses of their own, in the other half of that block.
+pub const HOSTS: (Ipv4Addr, u8) = (Ipv4Addr::new(198, 19, 0, 0), 16);
 const CONSUMER_PORT: u16 = PORT + 1;
+
+pub fn of_host(host: usize) -> Ipv4Addr {
+    Ipv4Addr::from_bits(HOSTS.0.to_bits() + 1 + host as u32)
+}
 
 /// One end of a link.
 #[derive(Clone, Copy)]
@@ -96,6 +102,7 @@ fn local_face(port: u16) -> FaceSocket {
     FaceSocket { peer, transit: Transit::Fixed(Duration::ZERO) }
 }
 
+/// Of the nodes that have a forwarder.
 pub fn daemon_configs(plan: &Plan) -> Vec<DaemonConfig> {
     let all_local = |node: &NodeConfig| DaemonConfig {
         node: node.clone(),
@@ -108,6 +115,7 @@ pub fn daemon_configs(plan: &Plan) -> Vec<DaemonConfig> {
             configs[node.index()].sockets[face.index()] = port.face(plan);
         }
     }
+    configs.retain(|config| plan.has_forwarder(&config.node));
     configs
 }
 

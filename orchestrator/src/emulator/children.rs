@@ -1,7 +1,7 @@
 //! The processes that a supervisor starts. None needs killing: they end with its PID namespace.
 
 use std::io::{self, ErrorKind};
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
@@ -57,6 +57,12 @@ impl Process {
         }
     }
 
+    pub fn tell_descriptor(&self, descriptor: impl AsFd) {
+        if self.failure.is_none() {
+            let _ = self.control.send_descriptor(descriptor);
+        }
+    }
+
     pub fn reply<T: DeserializeOwned>(&mut self) -> Result<T> {
         if self.failure.is_none() {
             self.failure = Some(match self.control.receive() {
@@ -82,11 +88,17 @@ impl Process {
     }
 }
 
-/// Fails if one of `processes` has ended, at the cost of one system call.
-pub fn check_alive<'a>(mut processes: impl Iterator<Item = &'a mut Process>) -> Result<()> {
-    let status = waitpid(None, Some(WaitPidFlag::WNOHANG)).unwrap_or(WaitStatus::StillAlive);
-    let Some(dead) = status.pid().and_then(|pid| processes.find(|it| it.pid == pid)) else {
-        return Ok(());
-    };
-    Err(anyhow!(dead.failure.insert(dead.obituary(status)).clone()))
+/// Fails if one of `processes` has ended, at the cost of one system call. It also buries what users'
+/// commands have left to the lab's first process.
+pub fn check_alive<'a>(processes: impl Iterator<Item = &'a mut Process>) -> Result<()> {
+    let next = || waitpid(None, Some(WaitPidFlag::WNOHANG)).ok().filter(|it| it.pid().is_some());
+    let ended: Vec<WaitStatus> = std::iter::from_fn(next).collect();
+    let mut first = Ok(());
+    for process in processes.take_while(|_| !ended.is_empty()) {
+        if let Some(&status) = ended.iter().find(|it| it.pid() == Some(process.pid)) {
+            first =
+                first.and(Err(anyhow!(process.failure.insert(process.obituary(status)).clone())));
+        }
+    }
+    first
 }

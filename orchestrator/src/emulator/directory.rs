@@ -13,13 +13,18 @@ const STACK_BYTES: usize = 128 << 10;
 
 pub fn serve(plan: &Plan, network: &Network) -> Result<()> {
     let replicas = Replicas::new(plan.reports_replica_counts);
-    for node in &plan.nodes {
+    for node in plan.nodes.iter().filter(|it| plan.has_forwarder(it)) {
         let listen = || Ok(UnixListener::bind_addr(&directory_address()?)?);
         let listener = network.of_node(node.id).enter(listen)?;
         let access = replicas.access(node.id);
         thread::Builder::new()
             .stack_size(STACK_BYTES)
-            .spawn(move || serve_directory(&listener.accept()?.0, &access))
+            .spawn(move || {
+                let (socket, _) = listener.accept()?;
+                // Frees the address for a detached lab's next run.
+                drop(listener);
+                serve_directory(&socket, &access)
+            })
             .context("cannot start the replica directory")?;
     }
     Ok(())

@@ -2,19 +2,24 @@
 //!
 //! `emu` starts a launcher, which enters new namespaces and starts the supervisor as their first
 //! process. The supervisor builds the network, starts the forwarders and plays the consumers. It
-//! exits when its channel from `emu` closes, and the kernel then removes everything else.
+//! exits when its channel from `emu` closes, and the kernel then removes everything else. The
+//! supervisor of a detached lab stays, and takes requests.
 
 mod addresses;
 mod alarm;
+mod caller;
 mod children;
+pub mod detached;
 mod directory;
 pub mod launcher;
 mod namespace;
 mod netem;
 mod netlink;
 mod network;
+mod phases;
 mod player;
 mod priority;
+mod probe;
 mod protocol;
 pub mod relay;
 mod session;
@@ -30,13 +35,15 @@ use anyhow::{Context, Result, ensure};
 
 use crate::plan::Plan;
 use addresses::MAX_LINKS;
-pub use protocol::{Backend, Event, Order};
-pub use session::Session;
+pub use protocol::{Abilities, Backend, Event, Order};
+pub use session::{Session, Site};
+pub use setup::SPARE_DESCRIPTORS;
 
 /// The hidden commands with which `emu` starts the processes of a lab.
 pub const LAUNCH: &str = "lab-launcher";
 pub const SUPERVISE: &str = "lab-supervisor";
 pub const RELAY: &str = "lab-relay";
+pub const GUEST: &str = "lab-guest";
 
 fn helper(role: &str) -> Result<Command> {
     let mut command = Command::new(env::current_exe().context("cannot find the emu program")?);

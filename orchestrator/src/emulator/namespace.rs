@@ -1,7 +1,7 @@
 //! Anonymous network namespaces. Each lives only as long as a descriptor or a process holds it.
 
 use std::fs::{self, File};
-use std::os::fd::{AsRawFd, RawFd};
+use std::os::fd::{AsFd, BorrowedFd};
 use std::thread;
 
 use anyhow::{Context, Result};
@@ -28,9 +28,9 @@ impl Namespace {
     }
 }
 
-impl AsRawFd for Namespace {
-    fn as_raw_fd(&self) -> RawFd {
-        self.0.as_raw_fd()
+impl AsFd for Namespace {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
     }
 }
 

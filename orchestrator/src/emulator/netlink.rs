@@ -1,13 +1,16 @@
 //! The netlink requests that build a lab, each acting in the namespace of its handle.
 
+use std::fs;
 use std::net::Ipv4Addr;
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsFd, AsRawFd};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use futures_util::TryStreamExt;
 use rtnetlink::packet_route::link::{InfoData, InfoKind, InfoVeth, LinkAttribute, LinkFlags};
-use rtnetlink::{Handle, LinkMessageBuilder, LinkUnspec};
+use rtnetlink::packet_route::route::RouteType;
+use rtnetlink::{Handle, LinkMessageBuilder, LinkUnspec, RouteMessageBuilder};
 use tokio::runtime::Runtime;
 
 use super::namespace::Namespace;
@@ -61,6 +64,36 @@ impl Host {
         Ok(request.link_layer_address(mac).execute().await?)
     }
 
+    /// These settings are the namespace's own. Routes there and back may differ, and be long.
+    pub fn become_router(&self) -> Result<()> {
+        let ipv4 = Path::new("/proc/sys/net/ipv4");
+        let set = |file: PathBuf, value| {
+            fs::write(&file, value).with_context(|| format!("cannot write {}", file.display()))
+        };
+        self.namespace.enter(|| {
+            set(ipv4.join("ip_forward"), "1")?;
+            set(ipv4.join("ip_default_ttl"), "255")?;
+            fs::read_dir(ipv4.join("conf"))?
+                .try_for_each(|it| set(it?.path().join("rp_filter"), "0"))
+        })
+    }
+
+    /// With no `gateway`, the destination is unreachable.
+    pub async fn set_route(
+        &self,
+        (destination, prefix_length): (Ipv4Addr, u8),
+        gateway: Option<Ipv4Addr>,
+        source: Ipv4Addr,
+    ) -> Result<()> {
+        let route =
+            RouteMessageBuilder::<Ipv4Addr>::new().destination_prefix(destination, prefix_length);
+        let route = match gateway {
+            Some(gateway) => route.gateway(gateway).pref_source(source),
+            None => route.kind(RouteType::Unreachable),
+        };
+        Ok(self.handle.route().add(route.build()).replace().execute().await?)
+    }
+
     /// The kernel activates a link some time after its carrier comes, and drops packets till then.
     pub async fn await_running(&self, index: u32) -> Result<()> {
         let deadline = Instant::now() + LINK_PATIENCE;
@@ -78,7 +111,7 @@ impl Host {
 /// Makes both ends in their namespaces with one request, and brings them up.
 pub async fn add_veth(near: &VethEnd<'_>, far: &VethEnd<'_>) -> Result<()> {
     let peer = far.describe(LinkMessageBuilder::<LinkUnspec>::new());
-    let peer = peer.setns_by_fd(far.host.namespace.as_raw_fd()).build();
+    let peer = peer.setns_by_fd(far.host.namespace.as_fd().as_raw_fd()).build();
     let veth = near.describe(LinkMessageBuilder::<LinkUnspec>::new_with_info_kind(InfoKind::Veth));
     let veth = veth.set_info_data(InfoData::Veth(InfoVeth::Peer(peer))).build();
     near.host.handle.link().add(veth).execute().await?;

@@ -8,24 +8,21 @@ use super::addresses::{PREFIX_LENGTH, Port};
 use super::namespace::Namespace;
 use super::netlink::{Host, LOOPBACK, VethEnd, add_veth};
 use super::{Backend, netem};
-use crate::plan::{Consumer, End, Plan};
+use crate::plan::{Consumer, Plan};
 use crate::topology::LineChange;
 
 pub struct Network<'a> {
-    plan: &'a Plan,
-    runtime: Runtime,
-    /// The nodes, then the consumers if they have access links.
-    hosts: Vec<Host>,
+    pub plan: &'a Plan,
+    /// Whether its links may change in ways that the plan does not know.
+    is_open: bool,
+    pub runtime: Runtime,
+    pub hosts: Vec<Host>,
     /// Where the relay sits in the middle of every link. `None` under netem.
     wire: Option<Host>,
 }
 
 impl<'a> Network<'a> {
-    pub fn host_count(plan: &Plan) -> usize {
-        plan.nodes.len() + plan.consumers.iter().filter(|it| it.access_link.is_some()).count()
-    }
-
-    pub fn build(plan: &'a Plan, wanted: Option<Backend>) -> Result<Self> {
+    pub fn build(plan: &'a Plan, wanted: Option<Backend>, is_open: bool) -> Result<Self> {
         let runtime = runtime::Builder::new_current_thread().enable_all().build()?;
         let scratch = Host::new(&runtime)?;
         let has_netem = || runtime.block_on(netem::is_available(&scratch.handle));
@@ -38,9 +35,8 @@ impl<'a> Network<'a> {
             );
         }
         let wire = (!uses_netem).then(|| Host::new(&runtime)).transpose()?;
-        let hosts =
-            (0..Self::host_count(plan)).map(|_| Host::new(&runtime)).collect::<Result<_>>()?;
-        let network = Self { plan, runtime, hosts, wire };
+        let hosts = plan.host_names().map(|_| Host::new(&runtime)).collect::<Result<_>>()?;
+        let network = Self { plan, is_open, runtime, hosts, wire };
         network.runtime.block_on(network.connect())?;
         Ok(network)
     }
@@ -63,7 +59,7 @@ impl<'a> Network<'a> {
     /// What netem has dropped so far, for each direction of each link.
     pub fn netem_drops(&self) -> Result<Vec<u64>> {
         let drops_of = |port: Port| {
-            if self.plan.shapes_of(port.line()).all(|it| it.loss == 0.0 && it.rate.is_none()) {
+            if !self.has_queue(port) && self.plan.shapes_of(port.line()).all(|it| it.loss == 0.0) {
                 return Ok(0);
             }
             let drops = self.runtime.block_on(netem::drops(&self.host(port).handle))?;
@@ -84,14 +80,11 @@ impl<'a> Network<'a> {
     }
 
     fn has_queue(&self, port: Port) -> bool {
-        self.plan.shapes_of(port.line()).any(|shape| shape.rate.is_some())
+        self.is_open || self.plan.shapes_of(port.line()).any(|shape| shape.rate.is_some())
     }
 
     fn host(&self, port: Port) -> &Host {
-        match port.end(self.plan) {
-            End::Node(node, _) => &self.hosts[node.index()],
-            End::Consumer(consumer) => &self.hosts[self.plan.nodes.len() + consumer],
-        }
+        &self.hosts[self.plan.host_of(port.end(self.plan))]
     }
 
     async fn connect(&self) -> Result<()> {

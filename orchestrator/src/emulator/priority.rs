@@ -5,7 +5,7 @@
 
 use std::fs;
 
-pub const FORWARDERS: i32 = -5;
+const FORWARDERS: i32 = -5;
 pub const CONSUMERS: i32 = -10;
 /// Every packet passes it, and several times.
 pub const RELAY: i32 = -15;
@@ -16,8 +16,10 @@ pub fn raise(niceness: i32) {
     let _ = rustix::process::setpriority_process(None, niceness);
 }
 
-/// Where the kernel groups processes by session, their niceness counts only within the group, and
-/// the whole lab would weigh as much as one background task. Call it after `setsid`.
-pub fn raise_own_session() {
+/// Call it after `setsid`, and before the forwarders start.
+pub fn raise_lab() {
+    raise(FORWARDERS);
+    // Where the kernel groups processes by session, their niceness counts only within the group,
+    // and the whole lab would weigh as much as one background task.
     let _ = fs::write("/proc/self/autogroup", SESSION.to_string());
 }

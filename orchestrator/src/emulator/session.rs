@@ -1,8 +1,9 @@
 //! `emu`'s end of a running lab.
 
+use std::fs::File;
 use std::net::Shutdown;
 use std::os::unix::process::CommandExt;
-use std::process::Child;
+use std::process::{Child, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -11,23 +12,68 @@ use anyhow::{Context, Result, bail};
 use emu_forwarder::internal::Control;
 
 use super::children::spawn_with_control;
-use super::protocol::Instruction;
-use super::{Event, LAUNCH, Order, helper};
+use super::detached::DetachedLab;
+use super::protocol::{Assignment, Instruction};
+use super::{Abilities, Backend, Event, LAUNCH, Order, helper};
+use crate::results::OwnedFolder;
 
 const EXIT_PATIENCE: Duration = Duration::from_secs(10);
+const DIED: &str = "the lab's supervisor died";
 
-/// Dropping it ends the lab, and returns once all its processes are gone.
+/// Where a run takes place.
+pub enum Site {
+    /// A lab that is built for it. `None` picks netem if the kernel has it.
+    New(Option<Backend>),
+    Detached(DetachedLab),
+}
+
+/// Dropping it ends the run. A lab that it started ends too, and is gone when that returns.
 pub struct Session {
     control: Control,
-    launcher: Child,
+    launcher: Option<Child>,
     events: Receiver<Event>,
 }
 
 impl Session {
-    pub fn start(order: &Order) -> Result<Self> {
+    pub fn start(site: &Site, order: &Order, logs: &OwnedFolder) -> Result<Self> {
+        match site {
+            Site::New(_) => Self::launch(&Assignment::Run(order), Stdio::inherit()),
+            Site::Detached(lab) => Self::over(lab.start_run(order, logs)?, None),
+        }
+    }
+
+    /// Returns once the lab is up and on its own. It keeps the `lock` for as long as it runs.
+    pub fn detach(order: &Order, lock: &File, errors: File) -> Result<Backend> {
+        let mut session = Self::launch(&Assignment::Stay(order), errors.into())?;
+        let _ = session.control.send_descriptor(lock);
+        let Event::Ready(backend) = session.await_event()? else {
+            bail!("the lab did not come up");
+        };
+        session.control.send(&Instruction::Detach)?;
+        session.await_event()?;
+        session.launcher.iter_mut().try_for_each(Child::kill)?;
+        Ok(backend)
+    }
+
+    pub fn probe() -> Result<Abilities> {
+        match Self::launch(&Assignment::Probe, Stdio::inherit())?.await_event()? {
+            Event::Probed(abilities) => Ok(abilities),
+            _ => bail!("the trial gave no result"),
+        }
+    }
+
+    fn launch(assignment: &Assignment<&Order>, errors: Stdio) -> Result<Self> {
         // A group of its own keeps the terminal's Ctrl-C from it, so that results can be saved.
-        let (launcher, control) = spawn_with_control(helper(LAUNCH)?.process_group(0))
-            .context("cannot start the lab's launcher")?;
+        let (launcher, control) =
+            spawn_with_control(helper(LAUNCH)?.stderr(errors).process_group(0))
+                .context("cannot start the lab's launcher")?;
+        let session = Self::over(control, Some(launcher))?;
+        // A launcher that fails takes no order, and its own report says why.
+        let _ = session.control.send(assignment);
+        Ok(session)
+    }
+
+    fn over(control: Control, launcher: Option<Child>) -> Result<Self> {
         let mut incoming = control.try_clone()?;
         let (sender, events) = mpsc::channel();
         thread::spawn(move || {
@@ -35,9 +81,14 @@ impl Session {
                 let _ = sender.send(event);
             }
         });
-        // A launcher that fails takes no order, and its own report says why.
-        let _ = control.send(order);
         Ok(Self { control, launcher, events })
+    }
+
+    fn await_event(&self) -> Result<Event> {
+        match self.events.recv().context(DIED)? {
+            Event::Failed(cause) => bail!(cause),
+            event => Ok(event),
+        }
     }
 
     /// `None` if nothing happened in time.
@@ -45,7 +96,7 @@ impl Session {
         match self.events.recv_timeout(patience) {
             Ok(event) => Ok(Some(event)),
             Err(RecvTimeoutError::Timeout) => Ok(None),
-            Err(RecvTimeoutError::Disconnected) => bail!("the lab's supervisor died"),
+            Err(RecvTimeoutError::Disconnected) => bail!(DIED),
         }
     }
 
@@ -66,10 +117,12 @@ impl Drop for Session {
     fn drop(&mut self) {
         let _ = self.control.socket().shutdown(Shutdown::Both);
         let asked = Instant::now();
-        while matches!(self.launcher.try_wait(), Ok(None)) {
+        while let Some(launcher) = &mut self.launcher
+            && matches!(launcher.try_wait(), Ok(None))
+        {
             if asked.elapsed() > EXIT_PATIENCE {
                 // A stopped supervisor cannot see the channel close, but it dies with its parent.
-                let _ = self.launcher.kill();
+                let _ = launcher.kill();
             }
             thread::sleep(Duration::from_millis(1));
         }

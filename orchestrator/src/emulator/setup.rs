@@ -1,70 +1,104 @@
-//! Brings a lab up: descriptors, network, relay, forwarders and consumers' sockets.
+//! Brings a lab up: descriptors, network, relay and forwarders.
 
 use std::collections::VecDeque;
-use std::path::Path;
+use std::fs::File;
 use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use emu_forwarder::internal::{Command as Request, Time, Traffic, clock};
+use emu_forwarder::internal::{Command as Request, NodeConfig, NodeId, Time, Traffic, clock};
 use nix::sys::personality::{self, Persona};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
 use super::children::{self, Process};
 use super::network::Network;
-use super::player::Player;
 use super::{Backend, Order, RELAY, addresses, directory, helper, relay};
+use crate::plan::Plan;
 use crate::results::{OwnedFolder, log_name};
-use crate::topology::LineChange;
+use crate::topology::{LineChange, Shape};
 
-const SPARE_DESCRIPTORS: usize = 32;
+pub const SPARE_DESCRIPTORS: usize = 32;
 const NO_CHANGES: &[LineChange] = &[];
 
 pub struct Running<'a> {
-    network: Network<'a>,
+    pub network: Network<'a>,
     relay: Option<Process>,
-    forwarders: Vec<Process>,
-    pub player: Player,
+    forwarders: Vec<(NodeId, Process)>,
     /// Those that netem is still to be told of, in order.
     changes: VecDeque<LineChange>,
 }
 
+/// With no `logs`, it is thrown away.
+fn log_of(node: &NodeConfig, logs: Option<&OwnedFolder>) -> Result<File> {
+    logs.map_or_else(|| Ok(File::create("/dev/null")?), |logs| logs.create(&log_name(node)))
+}
+
 impl<'a> Running<'a> {
-    /// Returns once every process has said that it is ready.
-    pub fn start(order: &'a Order) -> Result<Self> {
-        let plan = &order.plan;
+    /// Returns once every process has said that it is ready. A detached lab has no `logs`.
+    pub fn start(order: &'a Order, logs: Option<&OwnedFolder>) -> Result<Self> {
+        let (plan, is_detached) = (&order.plan, logs.is_none());
         let program = super::forwarder_program()?;
         // A namespace and a netlink socket for each host; a channel or socket for each process.
-        let for_directory = if plan.has_directory { 2 * plan.nodes.len() } else { 0 };
+        // Detached, there are the registrar's channels too, and any run may want the directory.
+        let for_each_node = if is_detached { 6 } else { 1 + 2 * usize::from(plan.has_directory) };
         reserve_descriptors(
-            2 * Network::host_count(plan) + plan.nodes.len() + plan.consumers.len() + for_directory,
+            2 * plan.host_names().count() + for_each_node * plan.nodes.len() + plan.consumers.len(),
         )?;
-        let network = Network::build(plan, order.backend)?;
+        let network = Network::build(plan, order.backend, is_detached)?;
 
         let start_relay = |wire| Process::start("the relay".into(), helper(RELAY)?, wire);
         let relay = network.wire().map(start_relay).transpose()?;
-        relay.iter().for_each(|process| process.tell(&relay::Config::of(plan)));
-        let logs = OwnedFolder::open(Path::new(&order.logs), order.owner)?;
+        relay.iter().for_each(|process| process.tell(&relay::Config::of(plan, is_detached)));
         if plan.has_directory {
             directory::serve(plan, &network)?;
         }
-        share_address_layout();
+        if !is_detached {
+            share_address_layout();
+        }
         let mut forwarders = Vec::new();
         for config in addresses::daemon_configs(plan) {
             let node = &config.node;
             let mut command = Command::new(&program);
             // The name is only for `ps`.
-            command.arg(&node.name).stdout(logs.create(&log_name(node))?);
+            command.arg(&node.name).stdout(log_of(node, logs)?);
             let title = format!("the forwarder of {}", node.name);
             let process = Process::start(title, command, network.of_node(node.id))?;
             process.tell(&config);
-            forwarders.push(process);
+            forwarders.push((node.id, process));
         }
-        let player = Player::new(plan, &network)?;
-        let mut running = Self { network, relay, forwarders, player, changes: VecDeque::new() };
-        running.forwarders.iter_mut().try_for_each(|it| it.reply::<Traffic>().map(drop))?;
+        let mut running = Self { network, relay, forwarders, changes: VecDeque::new() };
+        running.ask_each(|_, _| Ok(()))?;
         running.configured_drops()?;
         Ok(running)
+    }
+
+    /// Turns the forwarders into those of a `plan` that is wired alike. Lab time then stands still.
+    pub fn reconfigure(
+        &mut self,
+        plan: &Plan,
+        logs: Option<&OwnedFolder>,
+        keeps_state: bool,
+    ) -> Result<()> {
+        if plan.has_directory {
+            directory::serve(plan, &self.network)?;
+        }
+        let mut configs = addresses::daemon_configs(plan).into_iter().map(Box::new);
+        self.ask_each(|_, forwarder| {
+            let config = configs.next().context("the lab has other nodes")?;
+            let log = log_of(&config.node, logs)?;
+            forwarder.tell(&Request::Configure { config, keeps_state });
+            forwarder.tell_descriptor(log);
+            Ok(())
+        })?;
+        Ok(())
+    }
+
+    /// At once, and in place of all that was scheduled.
+    pub fn reshape(&mut self, lines: impl Iterator<Item = (usize, Shape)>) -> Result<()> {
+        let at = clock::now();
+        self.changes.clear();
+        self.schedule(lines.map(|(line, shape)| LineChange { at, line, shape }).collect())?;
+        self.make_due_changes().map(drop)
     }
 
     pub fn backend(&self) -> Backend {
@@ -72,20 +106,31 @@ impl<'a> Running<'a> {
     }
 
     pub fn check_alive(&mut self) -> Result<()> {
-        children::check_alive(self.forwarders.iter_mut().chain(&mut self.relay))
+        children::check_alive(self.forwarders.iter_mut().map(|it| &mut it.1).chain(&mut self.relay))
     }
 
-    /// Reaches every forwarder that is left, even if one has failed.
-    pub fn ask_forwarders(&mut self, request: Request) -> Result<Vec<Traffic>> {
-        self.forwarders.iter().for_each(|forwarder| forwarder.tell(&request));
-        let replies: Vec<_> = self.forwarders.iter_mut().map(Process::reply).collect();
+    pub fn ask_forwarders(&mut self, request: &Request) -> Result<Vec<Traffic>> {
+        self.ask_each(|_, forwarder| {
+            forwarder.tell(request);
+            Ok(())
+        })
+    }
+
+    /// `tell` gives each one command. It reaches every forwarder that is left, even if one has failed.
+    pub fn ask_each(
+        &mut self,
+        mut tell: impl FnMut(NodeId, &Process) -> Result<()>,
+    ) -> Result<Vec<Traffic>> {
+        let told: Vec<_> = self.forwarders.iter().map(|(node, it)| tell(*node, it)).collect();
+        let asked = self.forwarders.iter_mut().zip(told);
+        let replies: Vec<_> = asked.map(|((_, it), told)| told.and_then(|()| it.reply())).collect();
         replies.into_iter().collect()
     }
 
     /// Gives each forwarder the next of `warm_states`, for as long as they come.
     pub fn hand_out(&mut self, warm_states: impl Iterator<Item = Vec<u8>>) -> Result<()> {
         let mut told = Vec::new();
-        for (forwarder, state) in self.forwarders.iter_mut().zip(warm_states) {
+        for ((_, forwarder), state) in self.forwarders.iter_mut().zip(warm_states) {
             forwarder.tell(&Request::Adopt);
             forwarder.tell_bytes(&state);
             told.push(forwarder);

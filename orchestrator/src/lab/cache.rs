@@ -74,24 +74,35 @@ pub fn read(
     Ok((usual, settings))
 }
 
-/// In the order to apply them: sets as written, then single routers, which so win.
-fn read_overrides(
-    top: &Section,
+/// The entries of `nodes` in the order to apply them: sets as written, then single routers, which
+/// so win.
+pub fn overrides<'a>(
+    top: &Section<'a>,
     selector: &Selector,
-    chunk_bytes: u16,
-) -> Checked<Vec<(Vec<usize>, Changes)>> {
+) -> Checked<Vec<(Vec<usize>, Section<'a>)>> {
     let mut entries = top.read("nodes", Field::entries)?.unwrap_or_default();
     entries.sort_by_key(|(name, _)| selector.map.router(name).is_some());
     let mut overrides = Vec::new();
     for (name, field) in entries {
         let routers = selector.named(name).map_err(|problem| field.error(problem))?;
         if !field.yaml.is_null() {
-            let keys = field.section(&["cache", "forwarding"])?;
-            let cache = keys.section("cache", &["size", "placement", "replacement"])?;
-            overrides.push((routers, Changes::read(&keys, &cache, chunk_bytes)?));
+            overrides
+                .push((routers, field.section(&["cache", "forwarding", "forwarder", "prefixes"])?));
         }
     }
     Ok(overrides)
+}
+
+fn read_overrides(
+    top: &Section,
+    selector: &Selector,
+    chunk_bytes: u16,
+) -> Checked<Vec<(Vec<usize>, Changes)>> {
+    let read = |(routers, keys): (_, Section)| {
+        let cache = keys.section("cache", &["size", "placement", "replacement"])?;
+        Ok((routers, Changes::read(&keys, &cache, chunk_bytes)?))
+    };
+    overrides(top, selector)?.into_iter().map(read).collect()
 }
 
 struct Changes {

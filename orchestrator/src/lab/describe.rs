@@ -12,6 +12,7 @@ impl Lab {
     pub fn describe(&self) -> Vec<[String; 2]> {
         let consumers = counted(self.consumers.total(), "consumer");
         let (sites, patterns) = (self.consumers.at.len(), self.describe_patterns());
+        let free = self.free_nodes.len();
         let crowded =
             (self.consumers.total() > sites).then(|| format!(" on {}", counted(sites, "router")));
         let access = self.consumers.delay.map(|it| format!(", {} away", show_duration(it)));
@@ -27,6 +28,7 @@ impl Lab {
         .into_iter()
         .chain((!patterns.is_empty()).then_some(("patterns", patterns)))
         .chain((!self.events.list.is_empty()).then(|| ("events", self.describe_events())))
+        .chain((free > 0).then(|| ("no forwarder", counted(free, "router"))))
         .map(|(label, value)| [label.to_owned(), value])
         .collect()
     }

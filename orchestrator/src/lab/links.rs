@@ -34,7 +34,7 @@ fn read_rate(field: &Field) -> Checked<Option<BitRate>> {
 }
 
 /// Reads every key but `delay`, which an origin may give as a range.
-fn read_other_keys(keys: &Section, base: Shape) -> Checked<Shape> {
+pub fn read_other_keys(keys: &Section, base: Shape) -> Checked<Shape> {
     Ok(Shape {
         delay: base.delay,
         jitter: keys.read("jitter", |it| read_span(it, MAX_JITTER))?.unwrap_or(base.jitter),

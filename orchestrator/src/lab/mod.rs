@@ -9,6 +9,7 @@ mod describe;
 mod endpoints;
 mod events;
 pub mod expect;
+mod free_nodes;
 mod generator;
 mod layers;
 pub mod library;
@@ -16,6 +17,7 @@ mod links;
 mod merge;
 mod policy;
 mod router_set;
+pub mod schema;
 mod sheet;
 mod topology;
 mod workload;
@@ -38,6 +40,7 @@ pub use cache::RouterSettings;
 pub use endpoints::{Consumers, Origins, consumer_name, origin_name};
 pub use events::{Change, Events, LinkChange};
 pub use layers::Document;
+pub use links::UNLIMITED;
 pub use merge::Setting;
 pub use topology::Provenance;
 pub use workload::{Length, Load, Locality, ObjectSize, Spread, WarmupMode, Weibull, Workload};
@@ -55,6 +58,7 @@ pub const KEYS: &[&str] = &[
     "consumers",
     "cache",
     "forwarding",
+    "forwarder",
     "workload",
     "groups",
     "nodes",
@@ -78,6 +82,7 @@ pub struct Lab {
     /// What a router has unless `nodes` overrides it.
     pub usual: RouterSettings,
     pub routers: Vec<RouterSettings>,
+    pub free_nodes: free_nodes::FreeNodes,
     /// What each router holds from the start.
     pub contents: Vec<contents::Contents>,
     pub workload: Workload,
@@ -120,6 +125,7 @@ impl Lab {
         let catalog = Catalog::new(seed, &workload, &origins);
         let (usual, routers) = cache::read(&top, &selector, &catalog)?;
         let events = Events::read(&top, &selector, &origins)?;
+        let free_nodes = free_nodes::read(&top, &selector)?;
         let groups = selector.into_groups();
         if let Some(reason) = pieces.rival.as_ref().map(|it| topology::tie_problem(&map, it)) {
             return Err(topology.error(reason));
@@ -137,6 +143,7 @@ impl Lab {
             groups,
             usual,
             routers,
+            free_nodes,
             contents: Vec::new(),
             workload,
             catalog,
@@ -147,6 +154,11 @@ impl Lab {
         lab.contents = contents::read(&lab)?;
         warnings.extend(advice::warnings(&lab, &top));
         Ok(lab)
+    }
+
+    pub fn check_measurable(&self, document: &Document) -> Checked<()> {
+        let first = self.free_nodes.keys().next().map(|&router| &self.map.routers[router]);
+        first.map_or(Ok(()), |router| Err(free_nodes::refuse_workload(document, router)))
     }
 
     /// Whether any router's policy has this need.

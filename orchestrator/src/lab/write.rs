@@ -7,15 +7,15 @@ use emu_forwarder::internal::{NO_FILE, PolicySpec};
 use serde_yaml::{Mapping, Value, to_value};
 
 use super::links::UNLIMITED;
-use super::{FORMAT, Lab, RouterSettings, contents, expect};
+use super::{FORMAT, Lab, RouterSettings, contents, expect, free_nodes};
 use crate::results::{LAB, PLACEMENT, TRACE};
 use crate::topology::{Link, Shape};
 use crate::units::{show_duration, show_percent};
 
 pub(super) type Entry = (&'static str, Value);
 
-/// The lab, and a copy of each file that it needs.
-pub fn to_files(lab: &Lab, timeout: Duration) -> Result<Vec<(&'static str, Vec<u8>)>> {
+/// The lab, and a copy of each file that it needs. With no `timeout`, that stays a default.
+pub fn to_files(lab: &Lab, timeout: Option<Duration>) -> Result<Vec<(&'static str, Vec<u8>)>> {
     let mut value = to_value_of(lab, timeout)?;
     let mut files = Vec::new();
     if let Some(trace) = &lab.workload.trace {
@@ -42,10 +42,10 @@ pub fn to_files(lab: &Lab, timeout: Duration) -> Result<Vec<(&'static str, Vec<u
 
 /// It names other files by their absolute paths.
 pub fn to_yaml(lab: &Lab, timeout: Duration) -> Result<String> {
-    Ok(serde_yaml::to_string(&to_value_of(lab, timeout)?)?)
+    Ok(serde_yaml::to_string(&to_value_of(lab, Some(timeout))?)?)
 }
 
-fn to_value_of(lab: &Lab, timeout: Duration) -> Result<Value> {
+fn to_value_of(lab: &Lab, timeout: Option<Duration>) -> Result<Value> {
     let names = |routers: &[usize]| routers.iter().map(|&it| lab.map.routers[it].clone()).collect();
     let mut defaults = shape_entries(&lab.link_defaults);
     defaults.retain(|(key, _)| *key != "queue" || lab.has_rate());
@@ -61,6 +61,13 @@ fn to_value_of(lab: &Lab, timeout: Duration) -> Result<Value> {
     for (name, settings) in lab.map.routers.iter().zip(&lab.routers) {
         if *settings != lab.usual {
             overrides.insert(name.clone().into(), settings_changes(settings, &lab.usual)?);
+        }
+    }
+    for (&router, prefixes) in &lab.free_nodes {
+        let own = overrides.entry(lab.map.routers[router].clone().into()).or_insert(mapping([]));
+        own["forwarder"] = free_nodes::NONE.into();
+        if !prefixes.is_empty() {
+            own["prefixes"] = to_value(prefixes)?;
         }
     }
     let groups = lab.groups.iter().map(|(name, routers)| (name.clone().into(), names(routers)));

@@ -7,9 +7,8 @@ use emu_forwarder::internal::{NodeChange, NodeId, Routes};
 use serde::{Deserialize, Serialize};
 
 use super::routing::Surveyor;
-use super::{End, Plan};
+use super::{Condition, End, Plan};
 use crate::lab::{Change, Lab, LinkChange};
-use crate::topology::Shape;
 use crate::units::millis;
 
 /// An event as plots show it.
@@ -17,15 +16,6 @@ use crate::units::millis;
 pub struct Mark {
     pub at_ms: f64,
     pub what: String,
-}
-
-/// The network at one instant.
-pub struct Condition {
-    /// By link.
-    shapes: Vec<[Shape; 2]>,
-    is_down: Vec<bool>,
-    /// By node.
-    is_stopped: Vec<bool>,
 }
 
 /// Finds what events name.
@@ -49,36 +39,12 @@ impl Index {
     fn link(&self, change: &LinkChange) -> (usize, usize) {
         self.links[&change.ends.each_ref().map(|name| self.nodes[name])]
     }
-}
 
-impl Condition {
-    pub fn at_start(plan: &Plan) -> Self {
-        Self {
-            shapes: plan.links.iter().map(|link| link.shapes).collect(),
-            is_down: vec![false; plan.links.len()],
-            is_stopped: vec![false; plan.nodes.len()],
-        }
-    }
-
-    /// `None` if routes cannot cross the link. They know nothing of its loss.
-    pub fn usable(&self, plan: &Plan, link: usize) -> Option<[Shape; 2]> {
-        let is_stopped =
-            |end: &End| matches!(end, End::Node(node, _) if self.is_stopped[node.index()]);
-        let is_cut = self.is_down[link] || plan.links[link].ends.iter().any(is_stopped);
-        (!is_cut).then_some(self.shapes[link])
-    }
-
-    fn apply(&mut self, change: &Change, index: &Index) {
+    fn apply(&self, change: &Change, condition: &mut Condition) {
         match change {
-            Change::Stop(node) => self.is_stopped[index.nodes[node].index()] = true,
-            Change::Restart(node) => self.is_stopped[index.nodes[node].index()] = false,
-            Change::Link(change) => {
-                let (link, first) = index.link(change);
-                self.is_down[link] = change.is_up.map_or(self.is_down[link], |is_up| !is_up);
-                for side in (0..2).filter(|&side| side == first || !change.is_one_way) {
-                    self.shapes[link][side] = change.applied_to(self.shapes[link][side]);
-                }
-            }
+            Change::Stop(node) => condition.is_stopped[self.nodes[node].index()] = true,
+            Change::Restart(node) => condition.is_stopped[self.nodes[node].index()] = false,
+            Change::Link(change) => condition.change_link(self.link(change), change),
         }
     }
 }
@@ -92,7 +58,7 @@ impl Plan {
     pub(super) fn add_events(&mut self, lab: &Lab) {
         let (index, mut condition) = (Index::of(self), Condition::at_start(self));
         for event in &lab.events.list {
-            condition.apply(&event.change, &index);
+            index.apply(&event.change, &mut condition);
             match &event.change {
                 Change::Stop(node) => self.tell(index.nodes[node], event.at, NodeChange::Stop),
                 Change::Restart(node) => {
@@ -115,7 +81,7 @@ impl Plan {
         let (surveyor, mut reroutes) = (Surveyor::new(self, lab), Vec::new());
         let (mut current, mut longest_round_trip) = (first.to_vec(), self.longest_round_trip);
         for together in lab.events.list.chunk_by(|a, b| a.at == b.at) {
-            together.iter().for_each(|event| condition.apply(&event.change, &index));
+            together.iter().for_each(|event| index.apply(&event.change, &mut condition));
             let survey = surveyor.survey(&condition);
             longest_round_trip = longest_round_trip.max(survey.longest_round_trip);
             for ((router, old), new) in (0..).zip(&mut current).zip(survey.routes) {
@@ -141,15 +107,11 @@ impl Plan {
         self.nodes[node.index()].events.push((at, change));
     }
 
-    /// A link that is down loses every frame that enters it.
     fn change_link(&mut self, link: usize, at: Duration, condition: &Condition) {
-        let (shapes, is_up) = (condition.shapes[link], !condition.is_down[link]);
         for side in 0..2 {
-            let loss = if is_up { shapes[side].loss } else { 1.0 };
-            self.links[link].changes[side].push((at, Shape { loss, ..shapes[side] }));
-            if let End::Node(node, face) = self.links[link].ends[side] {
-                let incoming_rate = shapes[1 - side].rate.map(|it| it.0);
-                self.tell(node, at, NodeChange::Link { face, is_up, incoming_rate });
+            self.links[link].changes[side].push((at, condition.shape(link, side)));
+            if let Some((node, change)) = condition.notice(self, link, side) {
+                self.tell(node, at, change);
             }
         }
     }

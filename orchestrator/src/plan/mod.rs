@@ -1,7 +1,9 @@
 //! From a lab to what a driver needs: nodes with faces and routes, links, and consumers.
 
+mod condition;
 mod events;
 mod facts;
+mod hosts;
 mod lines;
 mod origins;
 mod routing;
@@ -21,6 +23,7 @@ use crate::maps::MapFolders;
 use crate::topology::Shape;
 use crate::workload::Catalog;
 
+pub use condition::Condition;
 pub use events::Mark;
 
 /// A generous bound on a frame's bytes besides the chunk.
@@ -32,6 +35,8 @@ pub struct Plan {
     /// The routers in the map's order, then the origins that are nodes of their own.
     pub nodes: Vec<NodeConfig>,
     pub routers: usize,
+    /// The routers that have no forwarder.
+    pub free_nodes: Vec<NodeId>,
     /// The home of each share of the catalog.
     pub origins: Vec<NodeId>,
     /// Of each of those, as a share of the highest.
@@ -73,7 +78,7 @@ pub struct PlannedLink {
     pub changes: [Vec<(Duration, Shape)>; 2],
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum End {
     Node(NodeId, FaceId),
     Consumer(usize),
@@ -85,6 +90,7 @@ impl Plan {
             seed: lab.seed,
             nodes: Vec::new(),
             routers: lab.map.routers.len(),
+            free_nodes: lab.free_nodes.keys().copied().map(router_id).collect(),
             origins: Vec::new(),
             consumers: Vec::new(),
             links: Vec::new(),
@@ -109,6 +115,7 @@ impl Plan {
         }
         let logs_names = lab.needs(|it| it.producer_counts);
         lab.origins.at.iter().for_each(|&router| plan.add_origin(lab, router, logs_names));
+        plan.mark_foreign_faces();
         plan.add_publications(lab);
         plan.add_events(lab);
         plan.add_routes(lab);
@@ -149,6 +156,7 @@ impl Plan {
             name,
             seed: self.seed,
             faces: Vec::new(),
+            foreign_faces: Vec::new(),
             routes: Vec::new(),
             facts: Facts::default(),
             publication: None,
@@ -208,9 +216,13 @@ pub fn chunk_frames(content_bytes: u16) -> usize {
 pub fn read(
     document: &Document,
     maps: &MapFolders,
+    is_measured: bool,
     warnings: &mut Vec<String>,
 ) -> Checked<(Lab, Plan)> {
     let lab = Lab::read(document, maps, warnings)?;
+    if is_measured {
+        lab.check_measurable(document)?;
+    }
     let plan = Plan::new(&lab);
     warnings.extend(plan.short_timeout(&lab));
     Ok((lab, plan))

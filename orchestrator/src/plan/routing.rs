@@ -4,12 +4,24 @@ use std::time::Duration;
 
 use emu_forwarder::internal::{Name, Route, Routes, SecondHop, Way};
 
-use super::events::Condition;
-use super::{Consumer, End, FRAME_OVERHEAD_BYTES, Plan};
+use super::{Condition, Consumer, End, FRAME_OVERHEAD_BYTES, Plan};
 use crate::lab::Lab;
 use crate::topology::routes::{Exit, RouteFinder, Routing, Step};
 
 impl Plan {
+    /// By router.
+    pub fn routes_under(&self, lab: &Lab, condition: &Condition) -> Vec<Routes> {
+        Surveyor::new(self, lab).survey(condition).routes
+    }
+
+    /// `None` at the destination, and for a consumer.
+    pub fn way(&self, Step { exit, hops, round_trip, .. }: Step) -> Option<Way> {
+        match exit.map(|(link, side)| self.links[link].ends[side])? {
+            End::Node(_, face) => Some(Way { face, hops, round_trip }),
+            End::Consumer(_) => None,
+        }
+    }
+
     pub(super) fn add_routes(&mut self, lab: &Lab) {
         let survey = Surveyor::new(self, lab).survey(&Condition::at_start(self));
         self.longest_round_trip = survey.longest_round_trip;
@@ -145,7 +157,7 @@ impl<'a> Surveyor<'a> {
             let all =
                 self.wants_other_routes[router].then(|| finder.by_each_neighbour(router, steps));
             let others = all.into_iter().flatten().filter(|it| it.exit != best.exit);
-            let ways = [best].into_iter().chain(others).filter_map(|step| self.way(step));
+            let ways = [best].into_iter().chain(others).filter_map(|step| self.plan.way(step));
             survey.routes[router]
                 .to_origins
                 .extend(ways.map(|way| Route { prefix: prefix.clone(), way }));
@@ -201,7 +213,7 @@ impl<'a> Surveyor<'a> {
         for steps in (0..routers).map(|destination| finder.toward(destination)) {
             farthest = farthest.max(self.farthest(&steps));
             for (own, step) in ways.iter_mut().zip(steps) {
-                own.push(step.and_then(|it| self.way(it)));
+                own.push(step.and_then(|it| self.plan.way(it)));
             }
         }
         // A detour leads to another router and, at worst, back again.
@@ -231,13 +243,6 @@ impl<'a> Surveyor<'a> {
                 times[self.lab.map.links[link].ends[1 - side]] + self.round_trip([(link, side)]);
         }
         times.into_iter().max().unwrap_or_default()
-    }
-
-    fn way(&self, Step { exit, hops, round_trip, .. }: Step) -> Option<Way> {
-        match exit.map(|(link, side)| self.plan.links[link].ends[side])? {
-            End::Node(_, face) => Some(Way { face, hops, round_trip }),
-            End::Consumer(_) => None,
-        }
     }
 
     fn path(&self, router: usize, steps: &[Option<Step>]) -> impl Iterator<Item = Exit> {

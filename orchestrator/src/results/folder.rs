@@ -89,6 +89,12 @@ pub fn folder_of_file(file: &Path) -> Result<OwnedFolder> {
     make_path(file.parent().unwrap_or(file), &mut Vec::new())
 }
 
+/// A new file, in a folder that is made if it is missing.
+pub fn create_file(file: &Path) -> Result<File> {
+    let name = file.file_name().and_then(|it| it.to_str());
+    folder_of_file(file)?.create(name.with_context(|| format!("{} names no file", file.display()))?)
+}
+
 /// Makes the folder, and removes what it made unless `occupy` accepts it.
 pub fn claim_with<T>(
     out: Option<&Path>,

@@ -24,7 +24,7 @@ mod verdict;
 pub use checks::{Check, Outcome};
 pub use distribution::Distribution;
 pub use folder::{
-    LAB, LINKS, NODES, PLACEMENT, REQUESTS, ResultFolder, TRACE, TWIN, claim_with,
+    LAB, LINKS, NODES, PLACEMENT, REQUESTS, ResultFolder, TRACE, TWIN, claim_with, create_file,
     folder_for_report, folder_of_file, fresh_folder, refuse_files_but,
 };
 pub use headlines::shown;

@@ -32,6 +32,11 @@ impl OwnedFolder {
         Ok(Self { path: path.to_owned(), owner, descriptor })
     }
 
+    /// From the `handle` that another process sent.
+    pub fn adopt(descriptor: OwnedFd, path: &Path, owner: Option<Invoker>) -> Self {
+        Self { path: path.to_owned(), owner, descriptor }
+    }
+
     /// Makes a subfolder if it is missing. Also returns whether it was.
     pub fn subfolder(&self, name: impl AsRef<Path>) -> Result<(Self, bool)> {
         let name = name.as_ref();

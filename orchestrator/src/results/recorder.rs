@@ -34,7 +34,7 @@ pub struct Ending {
 
 impl<'a> Recorder<'a> {
     pub fn new(folder: &'a ResultFolder, lab: &'a Lab, plan: &'a Plan) -> Result<Self> {
-        for (name, bytes) in lab::write::to_files(lab, plan.timeout)? {
+        for (name, bytes) in lab::write::to_files(lab, Some(plan.timeout))? {
             folder.root.write(name, bytes)?;
         }
         let mut ledger = Ledger::new(folder, REQUESTS, plan)?;

@@ -20,7 +20,7 @@ pub mod tables;
 
 pub use baseline::Baseline;
 pub use claims::Standing;
-pub use experiment::{Adjustments, Experiment, MODES};
+pub use experiment::{Adjustments, Experiment, MODES, schema};
 pub use findings::{Findings, Status};
 pub use folder::SweepFolder;
 pub use grid::{Axis, Labels, MODE, combinations};

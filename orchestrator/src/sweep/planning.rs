@@ -144,7 +144,7 @@ impl<'a> Planner<'a> {
         plan: &Plan,
     ) -> Result<()> {
         let expectations = std::mem::take(&mut lab.expect);
-        let files = lab::write::to_files(&lab, plan.timeout)?;
+        let files = lab::write::to_files(&lab, Some(plan.timeout))?;
         for &mode in design.modes {
             let job = Job {
                 mode,
@@ -198,7 +198,7 @@ impl Task<'_> {
         let document = self.design.lab_at(&self.point)?;
         let (mut lab, plan) = read(document, self.seed, self.maps, &mut Vec::new())?;
         lab.expect.clear();
-        let files = lab::write::to_files(&lab, plan.timeout)?;
+        let files = lab::write::to_files(&lab, Some(plan.timeout))?;
         ensure!(
             self.job.id(&files)? == self.id,
             "a file that its lab reads has changed; start the sweep again"
@@ -213,7 +213,7 @@ fn read(
     maps: &MapFolders,
     warnings: &mut Vec<String>,
 ) -> Checked<(Lab, Plan)> {
-    plan::read(&Design::seeded(lab, seed)?, maps, warnings)
+    plan::read(&Design::seeded(lab, seed)?, maps, true, warnings)
 }
 
 fn estimate(lab: &Lab, mode: Mode) -> f64 {

@@ -49,8 +49,9 @@ impl Line {
         (0..).zip(shapes).map(line).collect()
     }
 
-    /// Changes must come in order of time.
+    /// It cancels any that were set for a later time.
     pub fn change(&mut self, at: Time, shape: Shape) {
+        self.changes.truncate(self.changes.partition_point(|it| it.0 <= at));
         self.has_queue |= shape.rate.is_some();
         self.changes.push((at, shape));
     }

@@ -5,6 +5,7 @@ mod nrr;
 mod pipeline;
 mod placement;
 mod room;
+mod selectors;
 
 use std::time::Duration;
 
@@ -27,6 +28,7 @@ fn config(id: u32) -> NodeConfig {
         faces: vec![FaceKind::Application, FaceKind::Link, FaceKind::Link, FaceKind::Link],
         routes: vec![Route { prefix: Name::of_origin(0), way: way(UP, 3) }],
         facts: Facts { origin_hops: 1, ..Facts::default() },
+        foreign_faces: Vec::new(),
         preload: Vec::new(),
         events: Vec::new(),
         publication: None,

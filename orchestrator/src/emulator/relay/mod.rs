@@ -27,7 +27,7 @@ const TURN: usize = 256;
 pub struct Config {
     seed: u64,
     directions: Vec<Direction>,
-    /// On any line, at any time.
+    /// On any line, at any time that the plan knows of.
     shortest_hold: Duration,
 }
 
@@ -40,12 +40,13 @@ struct Direction {
 }
 
 impl Config {
-    pub fn of(plan: &Plan) -> Self {
+    /// The links of a lab that `is_open` may change in any way.
+    pub fn of(plan: &Plan, is_open: bool) -> Self {
         let direction = |port: Port| Direction {
             ingress: port.wire_index(),
             egress: port.opposite().wire_index(),
             shape: port.shape(plan),
-            is_steady: plan.is_steady(port.line()),
+            is_steady: !is_open && plan.is_steady(port.line()),
         };
         let shortest_hold =
             plan.every_shape().map(|it| it.delay - it.jitter).min().unwrap_or_default();
@@ -55,6 +56,10 @@ impl Config {
             shortest_hold,
         }
     }
+}
+
+pub fn try_socket() -> Result<()> {
+    Ok(PacketSocket::open().map(drop)?)
 }
 
 pub fn run() -> Result<()> {
@@ -71,7 +76,10 @@ pub fn run() -> Result<()> {
             let Some(changes) = control.receive::<Vec<LineChange>>()? else {
                 return Ok(());
             };
-            changes.iter().for_each(|change| schedule.change(change));
+            for change in &changes {
+                schedule.change(change);
+                sleeper.allow_for(change.shape.delay - change.shape.jitter);
+            }
             control.send(&schedule.drops())?;
         }
         socket.receive(TURN, |frame| {

@@ -54,6 +54,10 @@ impl Sleeper {
         })
     }
 
+    pub fn allow_for(&mut self, hold: Duration) {
+        self.deaf_sleep = self.deaf_sleep.min(hold);
+    }
+
     pub fn wait(
         &mut self,
         deadline: Option<Time>,

@@ -1,9 +1,11 @@
 //! What happens to the network during the measurement.
 
+mod live;
 mod read;
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
 use serde_yaml::Value;
 
 use super::write::{mapping, shape_entries};
@@ -33,19 +35,20 @@ pub enum Change {
     Restart(String),
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct LinkChange {
     pub ends: [String; 2],
     pub is_up: Option<bool>,
     /// Whether the shape changes only from the first end to the second.
     pub is_one_way: bool,
     /// Which of `values` count.
-    keys: Vec<&'static str>,
+    keys: Vec<String>,
     values: Shape,
 }
 
 impl LinkChange {
     pub fn applied_to(&self, old: Shape) -> Shape {
-        let pick = |key| if self.keys.contains(&key) { self.values } else { old };
+        let pick = |key| if self.sets(key) { self.values } else { old };
         Shape {
             delay: pick("delay").delay,
             jitter: pick("jitter").jitter,
@@ -56,8 +59,12 @@ impl LinkChange {
         }
     }
 
+    pub fn sets(&self, key: &str) -> bool {
+        self.keys.iter().any(|it| it == key)
+    }
+
     fn entries(&self) -> impl Iterator<Item = (&'static str, Value)> {
-        shape_entries(&self.values).into_iter().filter(|(key, _)| self.keys.contains(key))
+        shape_entries(&self.values).into_iter().filter(|(key, _)| self.sets(key))
     }
 }
 

@@ -162,7 +162,11 @@ impl Reader<'_> {
         let change = LinkChange {
             is_up: read_state(keys, &["down", "up"])?,
             is_one_way: keys.read("one_way", |it| it.choice(TRUTHS))?.unwrap_or(false),
-            keys: PHYSICAL_KEYS.iter().copied().filter(|key| keys.get(key).is_some()).collect(),
+            keys: PHYSICAL_KEYS
+                .iter()
+                .filter(|key| keys.get(key).is_some())
+                .map(|&it| it.into())
+                .collect(),
             values: links::read_shape(keys, links::with_delay(keys, old)?)?,
             ends,
         };

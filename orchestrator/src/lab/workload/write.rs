@@ -13,7 +13,7 @@ fn span(duration: Duration) -> Value {
 }
 
 impl Workload {
-    pub fn to_value(&self, timeout: Duration) -> Value {
+    pub fn to_value(&self, timeout: Option<Duration>) -> Value {
         let mut entries = match &self.trace {
             Some(trace) => vec![("trace", trace.path.clone().into())],
             None => vec![
@@ -37,7 +37,7 @@ impl Workload {
             ("object_size", self.object_size.to_value()),
             ("window", self.window.into()),
             ("chunk_size", format!("{}B", self.chunk_bytes).into()),
-            ("timeout", span(timeout)),
+            ("timeout", timeout.map_or(Value::Null, span)),
             ("retries", self.retries.into()),
         ]);
         mapping(entries)

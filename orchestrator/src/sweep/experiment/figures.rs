@@ -9,7 +9,7 @@ use crate::words::file_stem;
 
 const KEYS: &[&str] =
     &["x", "y", "series", "kind", "panel", "log", "where", "mean_over", "free_y", "title", "name"];
-const KINDS: &[(&str, Kind)] = &[
+pub const KINDS: &[(&str, Kind)] = &[
     ("lines", Kind::Lines),
     ("line", Kind::Lines),
     ("bars", Kind::Bars),

@@ -4,6 +4,7 @@ mod claims;
 mod figures;
 mod names;
 mod points;
+mod schema;
 mod study;
 
 use std::collections::{BTreeMap, HashSet};
@@ -18,6 +19,7 @@ use crate::maps::PublicMap;
 use crate::results::Mode;
 use crate::words::suggestion;
 
+pub use schema::schema;
 pub use study::{Design, MAX_RUNS};
 
 const FORMAT: u64 = 1;

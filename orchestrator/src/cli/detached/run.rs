@@ -1,0 +1,50 @@
+//! `emu run`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+
+use super::LabName;
+use crate::cli::{Exit, LabOptions, RunOptions, up};
+use crate::emulator::Site;
+use crate::error::BadInput;
+use crate::lab::{Document, Lab};
+use crate::maps::MapFolders;
+use crate::plan::Plan;
+
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
+    lab: LabName,
+    /// Change a key for this run, as in --set workload.rate=200 (repeatable)
+    #[arg(long = "set", value_name = "KEY.PATH=YAML")]
+    settings: Vec<String>,
+    /// A folder of public maps, for a --set that names one [default: $EMU_MAPS]
+    #[arg(long, value_name = "DIR")]
+    maps: Option<PathBuf>,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+pub fn run(Options { lab: name, settings, maps, run }: &Options) -> Result<Exit> {
+    let (detached, description) = name.open()?;
+    let (file, folders) = (detached.lab_file(), MapFolders::new(maps.clone())?);
+    let read = |settings| Lab::read(&Document::load(&file, settings)?, &folders, &mut Vec::new());
+    let wanted = read(settings)?;
+    if !settings.is_empty() && !Plan::new(&wanted).is_wired_like(&Plan::new(&read(&[])?)) {
+        let fix = "use `emu up` for other routers, links, origins or consumers";
+        return Err(
+            BadInput(format!("--set changes the network that {} has; {fix}", name.name)).into()
+        );
+    }
+    // As events, the changes are in the stored lab, the plots and the twin.
+    let mut settings = settings.clone();
+    let changes = description.changes();
+    if !changes.is_empty() {
+        settings.push(wanted.events.setting_after(&changes)?);
+    }
+    let (lab, plan, warnings) =
+        LabOptions { lab: file, settings, maps: maps.clone() }.load(true)?;
+    up::measure(&lab, plan, &Site::Detached(detached), run, warnings)
+}

@@ -1,0 +1,82 @@
+//! Changes that `emu link` makes to a detached lab, and the events that record them in a run.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::{Change, Event, Events, LinkChange};
+use crate::error::Checked;
+use crate::lab::links::{self, PHYSICAL_KEYS};
+use crate::lab::write::shape_entries;
+use crate::lab::yaml::{self, Field, Source, Value, Yaml};
+use crate::topology::Shape;
+
+impl LinkChange {
+    /// `flags` are link keys with their values as typed.
+    pub fn of_flags(ends: [String; 2], flags: &[(&str, &str)]) -> Checked<Self> {
+        let mut values = Shape::default();
+        for &(key, text) in flags {
+            let source =
+                Source { label: format!("--{key}"), folder: PathBuf::new(), has_lines: false };
+            let value = Value::Scalar { text: text.into(), is_quoted: true };
+            let yaml = Yaml { value, ..yaml::parse("", source)? }.under(key);
+            let keys = Field::root(&yaml).section(PHYSICAL_KEYS)?;
+            values = links::read_other_keys(&keys, links::with_delay(&keys, values)?)?;
+        }
+        let keys = flags.iter().map(|it| it.0.into()).collect();
+        Ok(Self { ends, is_up: None, is_one_way: false, keys, values })
+    }
+
+    /// An error completes "<the link> …".
+    pub fn check(&self, old: Shape) -> Result<(), String> {
+        let new = self.applied_to(old);
+        if self.sets("queue") && new.rate.is_none() {
+            return Err("has no rate for a queue to wait for; add --rate".into());
+        }
+        links::check_jitter(&new)
+    }
+
+    /// Those that turn a link that is up and `old` into what it is now.
+    pub fn between(
+        ends: [String; 2],
+        old: [Shape; 2],
+        new: [Shape; 2],
+        is_down: bool,
+    ) -> Vec<Self> {
+        let [out, back] = [0, 1].map(|side| {
+            let before = shape_entries(&old[side]);
+            let has_queue = new[side].rate.is_some();
+            let changed = shape_entries(&new[side]).into_iter().filter(|it| !before.contains(it));
+            Self {
+                ends: [ends[side].clone(), ends[1 - side].clone()],
+                is_up: None,
+                is_one_way: true,
+                keys: changed
+                    .map(|it| it.0.into())
+                    .filter(|it| it != "queue" || has_queue)
+                    .collect(),
+                values: new[side],
+            }
+        });
+        let down = Self { is_up: Some(false), is_one_way: false, keys: Vec::new(), ..out.clone() };
+        let mut changes = match out.entries().eq(back.entries()) {
+            true => vec![Self { is_one_way: false, ..out }],
+            false => vec![out, back],
+        };
+        changes.retain(|it| !it.keys.is_empty());
+        changes.extend(is_down.then_some(down));
+        changes
+    }
+}
+
+impl Events {
+    /// A `--set` argument for these events, after `changes` at the start of the measurement.
+    pub fn setting_after(&self, changes: &[LinkChange]) -> Result<String> {
+        let at_start =
+            |it: &LinkChange| Event { at: Duration::ZERO, change: Change::Link(it.clone()) };
+        let first = changes.iter().map(|it| at_start(it).to_value());
+        let all: Vec<_> = first.chain(self.list.iter().map(Event::to_value)).collect();
+        Ok(format!("events={}", serde_json::to_string(&all)?))
+    }
+}
