@@ -4,7 +4,8 @@ BENCH ?= tiscali
 PREFIX ?= /usr/local
 
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
-BIN := $(or $(CARGO_TARGET_DIR),target)/release
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+BIN := $(TARGET)/release
 SUDO := $(if $(filter 0,$(shell id -u)),,$(shell command -v sudo))
 # Through env, since an older make looks commands up in the PATH that it started with.
 CARGO := env cargo
@@ -12,7 +13,7 @@ INSTALLED := $(DESTDIR)$(PREFIX)/bin
 # `cargo fmt` does not look inside the macro that declares these.
 POLICIES := $(wildcard $(addprefix forwarder/src/,placement/*.rs replacement/*.rs forwarding/*.rs))
 
-.PHONY: run build test test-slurm lint bench docs install
+.PHONY: run build test test-slurm test-dist lint bench docs dist install
 
 run: build
 	$(SUDO) "$(BIN)/emu" up "$(LAB)" $(if $(EMU_MAPS),--maps "$(EMU_MAPS)") $(ARGS)
@@ -31,12 +32,17 @@ test-slurm: build
 	scripts/setup test
 	scripts/test-slurm
 
+test-dist: dist
+	scripts/setup test
+	scripts/test-dist $(ARGS)
+
 lint:
 	scripts/setup lint
 	$(CARGO) fmt --all --check
 	env rustfmt --check --edition 2024 $(POLICIES)
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
 	shellcheck scripts/* .ci/run
+	"$(TARGET)/test-python/bin/ruff" check --no-cache orchestrator/tests/python
 
 # As root, which is how users run it: only root may raise the lab's priority.
 bench: build
@@ -45,6 +51,10 @@ bench: build
 
 docs: build
 	"$(BIN)/emu" policies --markdown > docs/policies.md
+	for it in lab experiment; do "$(BIN)/emu" schema $$it > schema/$$it.json; done
+
+dist: build
+	scripts/dist
 
 install: build
 	mkdir -p "$(INSTALLED)" 2> /dev/null && test -w "$(INSTALLED)" || as_root=$(SUDO); \

@@ -12,7 +12,7 @@ jobs:
   test:
     # A whole virtual machine with passwordless sudo: labs need real namespaces.
     runs-on: ubuntu-24.04
-    timeout-minutes: 30
+    timeout-minutes: 45
     env:
       EMU_TEST_SUDO: "1"
       # Not "data": the measured maps and packet vectors are not ours to commit.
@@ -31,6 +31,7 @@ jobs:
       - run: make lint
       - run: make test
       - run: make test-slurm
+      - run: make test-dist ARGS=--git
       - name: Run Tiscali, through this project's own action
         uses: ./
         with:

@@ -20,7 +20,7 @@ fn start_measuring(sandbox: &Sandbox, out: &str) -> Running {
 }
 
 /// The host's mounts, interfaces and named namespaces.
-fn host_state() -> (String, Vec<String>, usize) {
+pub fn host_state() -> (String, Vec<String>, usize) {
     let devices = fs::read_to_string("/proc/net/dev").unwrap();
     let names = devices.lines().filter_map(|line| Some(line.split_once(':')?.0.to_owned()));
     let named = fs::read_dir("/run/netns").map_or(0, Iterator::count);

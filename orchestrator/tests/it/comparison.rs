@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::harness::{GRID, Sandbox};
+use crate::harness::{GRID, LINE, Sandbox};
 use crate::stored::with_stored_folder;
 
 fn simulate(sandbox: &Sandbox, out: &str, settings: &[&str]) {
@@ -105,4 +105,32 @@ fn any_setting_that_differs_is_listed_and_lost_requests_are_flagged() {
         100.0 - 100.0 * sandbox.results("b").metric("satisfied_ratio")
     );
     assert!(ran.stdout.contains(&lost) && page.contains(&format!("b ({lost})")));
+}
+
+#[test]
+fn a_run_with_no_cache_is_drawn_wherever_it_stands() {
+    let sandbox = Sandbox::new(LINE);
+    simulate(&sandbox, "bare", &["cache.placement=none"]);
+    simulate(&sandbox, "caching", &[]);
+    let labels = |out: &str, runs: [&str; 2]| {
+        sandbox.emu(&[&["report", "--out", out], &runs[..]].concat()).succeeded();
+        let svgs =
+            sandbox.listing(&format!("{out}/plots")).into_iter().filter(|it| it.ends_with(".svg"));
+        let mut all = Vec::new();
+        for svg in svgs
+            .map(|it| std::fs::read_to_string(sandbox.path(&format!("{out}/plots/{it}"))).unwrap())
+        {
+            assert!(svg.contains("bare") && svg.contains("caching"));
+            let svg = roxmltree::Document::parse(&svg).unwrap();
+            all.extend(
+                svg.descendants()
+                    .filter(|it| it.has_tag_name("text"))
+                    .map(|it| it.text().unwrap().trim().to_owned()),
+            );
+        }
+        all.sort();
+        all
+    };
+    assert_eq!(labels("one", ["bare", "caching"]), labels("other", ["caching", "bare"]));
+    assert_eq!(table(&sandbox, "one")[0]["hit_ratio"].parse(), Ok(0.0));
 }

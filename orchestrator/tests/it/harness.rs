@@ -115,6 +115,7 @@ impl Sandbox {
         command.current_dir(self.0.path()).env_clear().stdin(Stdio::null());
         command
             .env("HOME", self.0.path())
+            .env("EMU_STATE", self.path("state"))
             .env("TMPDIR", self.0.path())
             .env("PATH", "/usr/sbin:/usr/bin:/sbin:/bin");
         command
@@ -247,7 +248,7 @@ impl Ran {
 }
 
 impl Running {
-    fn output(&self) -> String {
+    pub fn output(&self) -> String {
         fs::read_to_string(&self.log).unwrap()
     }
 

@@ -36,3 +36,12 @@ pub fn any_tool(names: &[&str]) -> Option<PathBuf> {
     need("tools", found.is_some(), &format!("the program {}", names.join(" or ")));
     found
 }
+
+/// A program of the Python environment that `scripts/setup test` makes.
+pub fn python_tool(name: &str) -> Option<PathBuf> {
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let target = env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into());
+    let path = workspace.join(target).join("test-python/bin").join(name);
+    need("tools", path.exists(), &format!("{name}, which `scripts/setup test` installs"))
+        .then_some(path)
+}

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use nix::unistd::geteuid;
 
+use crate::detached::Detached;
 use crate::harness::{EMU, LINE, Ran, Sandbox};
 use crate::prerequisites::{need, tool};
 
@@ -49,27 +50,74 @@ fn under_real_sudo_the_results_belong_to_the_user() {
     assert_all_owned_by_nobody(&sandbox.path("results"));
 }
 
+fn as_nobody(sandbox: &Sandbox, command: &str) -> Ran {
+    shell(sandbox, &["EMU_STATE=nobodys"], &format!("{AS_NOBODY} {command}"))
+}
+
+fn rootless() -> Option<Sandbox> {
+    let sandbox = open_to_nobody()?;
+    let is_allowed = as_nobody(&sandbox, "unshare -rnmpf true").code == Some(0);
+    need("privilege", is_allowed, "user namespaces for ordinary users").then_some(sandbox)
+}
+
 #[test]
-fn a_lab_runs_with_no_root() {
-    let Some(sandbox) = open_to_nobody() else { return };
-    let is_allowed =
-        shell(&sandbox, &[], &format!("{AS_NOBODY} unshare -rnmpf true")).code == Some(0);
-    if need("privilege", is_allowed, "user namespaces for ordinary users") {
-        let summary = shell(&sandbox, &[], &format!("{AS_NOBODY} ./emu up lab.yaml --json")).json();
-        assert_eq!((&summary["satisfied"], &summary["complete"]), (&100.into(), &true.into()));
-        assert_all_owned_by_nobody(&sandbox.path("results"));
+fn tiscali_runs_with_no_root() {
+    let Some(sandbox) = rootless() else { return };
+    let short = "--set 'workload={warmup: 1000, rate: 100, requests: 100}'";
+    let summary = as_nobody(&sandbox, &format!("./emu up tiscali.yaml --json {short}")).json();
+    assert_eq!([&summary["routers"], &summary["satisfied"]], [161, 100]);
+    assert_all_owned_by_nobody(&sandbox.path("results"));
+    let findings = as_nobody(&sandbox, "./emu doctor --json").json();
+    assert_eq!(findings[1]["found"], "without root, in a user namespace");
+}
+
+#[test]
+fn a_detached_lab_needs_no_root_and_is_its_owners_alone() {
+    let (Some(lab), Some(_)) = (rootless().map(Detached), tool("ping")) else { return };
+    lab.on_lab(&["up", "--detach"], &[]).succeeded();
+    assert_eq!(as_nobody(&lab, "./emu ls --json").json(), serde_json::json!([]));
+    for command in ["ls", "exec lab r1 -- true", "down lab", "down --all"] {
+        as_nobody(&lab, &format!("env EMU_STATE=state ./emu {command}")).ended(1, &["yours alone"]);
     }
+    as_nobody(&lab, "ls state").ended(2, &["Permission denied"]);
+    as_nobody(&lab, "./emu down lab").ended(2, &["no lab of yours", "sudo"]);
+
+    lab.write(
+        "script",
+        "\
+trap './emu down --all' EXIT
+./emu up lab.yaml --detach
+./emu link lab r1 r2 --delay 6ms
+./emu exec lab r1 -- sh -ec 'test -S /run/nfd/nfd.sock; ping -c 1 origin-r3'
+./emu capture lab r1 r2 --out results/link.pcap --count 2 2> capture.log &
+until grep -q capturing capture.log; do kill -0 $!; sleep 0.05; done
+./emu run lab
+wait $!
+./emu show lab r2
+",
+    );
+    let output = as_nobody(&lab, "sh -e script").ended(0, &["lab is down"]).stdout;
+    assert!(output.contains("100 of 100") && output.contains("1 received"), "{output}");
+    assert_all_owned_by_nobody(&lab.path("results"));
+    lab.exec("r1", &["true"]).succeeded();
 }
 
 #[test]
 fn with_no_root_and_no_user_namespaces_the_message_gives_the_fix() {
     let (Some(sandbox), Some(_)) = (Sandbox::privileged(LINE), tool("setpriv")) else { return };
     // The limit is that of the user namespace made here, not the host's.
-    let script = "echo 0 > /proc/sys/user/max_user_namespaces; \
-                  setpriv --bounding-set -all --inh-caps -all \"$0\" up lab.yaml";
-    shell(&sandbox, &["unshare", "-r"], script)
-        .ended(1, &["sudo", "user.max_user_namespaces", "--privileged"]);
+    let denied = |command: &str| {
+        let script = "echo 0 > /proc/sys/user/max_user_namespaces; \
+                      setpriv --bounding-set -all --inh-caps -all \"$0\" ";
+        shell(&sandbox, &["unshare", "-r"], &(script.to_owned() + command))
+    };
+    let fixes = ["sudo", "user.max_user_namespaces", "apparmor", "--privileged"];
+    denied("up lab.yaml").ended(1, &fixes);
     assert_eq!(sandbox.listing(""), ["lab.yaml"]);
+    denied("up lab.yaml --detach").ended(1, &fixes);
+    assert!(sandbox.listing("state").is_empty());
+    let diagnosis = denied("doctor").ended(1, &["emu sim"]).stdout;
+    assert!(diagnosis.contains("user namespaces are off") && diagnosis.contains("fix: use sudo"));
 }
 
 #[test]

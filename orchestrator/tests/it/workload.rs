@@ -28,6 +28,13 @@ fn arrivals_are_poisson_and_popularity_is_zipf_mandelbrot() {
         }
     }
     assert_eq!(homes.len(), 50);
+
+    // Two consumers' nth requests are for one object only as often as chance has it.
+    let of = |router| requests.iter().filter(move |it| &it["router"] == router).take(1500);
+    let alike = of("r1").zip(of("r2")).filter(|(a, b)| a["object"] == b["object"]).count();
+    let chance: f64 = (3..=52).map(|rank| (f64::from(rank).powf(-1.2) / total).powi(2)).sum();
+    assert_near(alike as f64 / 1500.0, chance, 0.025);
+    assert!(of("r1").zip(of("r2")).filter(|(a, b)| a["sent_ms"] == b["sent_ms"]).count() < 5);
 }
 
 #[test]
