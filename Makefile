@@ -1,6 +1,6 @@
 LAB ?= tiscali.yaml
 ARGS ?=
-BENCH ?= tiscali
+BENCH ?= targets
 PREFIX ?= /usr/local
 
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
@@ -46,8 +46,9 @@ lint:
 
 # As root, which is how users run it: only root may raise the lab's priority.
 bench: build
+	-scripts/unpack-debian "$(TARGET)/mininet" net-tools --alone mininet
 	EMU_TEST_SUDO=$(SUDO) $(if $(EMU_MAPS),EMU_MAPS="$$(realpath "$(EMU_MAPS)")") \
-		scripts/cargo-with-namespaces bench --locked --bench "$(BENCH)"
+		scripts/cargo-with-namespaces bench --locked --bench "$(BENCH)" -- $(ARGS)
 
 docs: build
 	"$(BIN)/emu" policies --markdown > docs/policies.md

@@ -34,6 +34,7 @@ pub mod internal {
     };
     pub use crate::daemon::control::{Command, Control, DaemonConfig, Phase, Traffic};
     pub use crate::daemon::face::{FRAME_HEADER_BYTES, FaceSocket, Faces, PORT, Scratch, Transit};
+    pub use crate::daemon::privilege::drop_capabilities;
     pub use crate::daemon::programs::rib::{Claim, Ruling};
     pub use crate::daemon::programs::status::Status;
     pub use crate::daemon::{clock, run_daemon};

@@ -21,6 +21,10 @@ impl Invoker {
         geteuid().is_root().then_some(invoker)
     }
 
+    pub fn is(self, uid: u32) -> bool {
+        self.uid == uid
+    }
+
     pub fn home(self) -> Option<PathBuf> {
         Some(User::from_uid(Uid::from_raw(self.uid)).ok()??.dir)
     }

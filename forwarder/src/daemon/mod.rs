@@ -3,6 +3,7 @@
 pub mod clock;
 pub mod control;
 pub mod face;
+pub mod privilege;
 pub mod programs;
 
 use std::fs::File;
@@ -17,14 +18,19 @@ use nix::poll::{PollFd, PollFlags, ppoll};
 use smallvec::SmallVec;
 
 use crate::directory::RemoteDirectory;
+use crate::ids::FaceId;
 use crate::log::LogLine;
 use crate::node::{Node, Sends};
+use crate::packet::Packet;
 use crate::time::Time;
 use control::{Command, Control, DaemonConfig, Phase, Traffic};
 use face::{Faces, PORT, Scratch};
 use programs::{Host, Programs};
 
 const SAMPLE_INTERVAL: Duration = Duration::from_secs(1);
+const BUSY_GAP: Duration = Duration::from_micros(20);
+/// Packets in a row, before commands and programs get their turn.
+const BURST: usize = 64;
 const LOG_FAILURE: &str = "cannot write its log";
 
 /// Takes its orders from standard input and logs to standard output, until the orders end.
@@ -56,6 +62,7 @@ struct Daemon {
     epoch: Option<(Time, Time)>,
     phase_start: Time,
     last_sample: Time,
+    last_packet: Time,
 }
 
 fn join_directory(node: &mut Node, config: &DaemonConfig) -> Result<()> {
@@ -79,10 +86,11 @@ impl Daemon {
         join_directory(&mut node, &config)?;
         let local = SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, PORT);
         let faces = Faces::open(local, config.sockets.clone()).context("cannot open its socket")?;
+        privilege::drop_capabilities()?;
         let log = start_log(io::stdout().as_fd().try_clone_to_owned()?, config)?;
         control.send(&Traffic::default())?;
         let (phase_start, last_sample) = (node.now(), node.now());
-        let (programs, scratch, sends, epoch) = Default::default();
+        let (programs, scratch, sends, epoch, last_packet) = Default::default();
         Ok(Self {
             node,
             faces,
@@ -94,6 +102,7 @@ impl Daemon {
             epoch,
             phase_start,
             last_sample,
+            last_packet,
         })
     }
 
@@ -114,7 +123,7 @@ impl Daemon {
                     .serve(&ready[2..], &mut Host { node, now, sends, links: &faces.counters })?;
             }
             if has_packet {
-                self.on_packet()?;
+                self.on_packets(now)?;
             } else {
                 self.node.on_time(now, &mut self.sends);
             }
@@ -187,11 +196,22 @@ impl Daemon {
         Ok(())
     }
 
-    fn on_packet(&mut self) -> Result<()> {
-        let Some((face, packet)) = self.faces.receive(&mut self.scratch)? else {
-            return Ok(());
-        };
+    /// Under load the next packet is likely there, and reading on saves a wait. Otherwise to try
+    /// would cost a system call for nothing.
+    fn on_packets(&mut self, now: Time) -> Result<()> {
+        let is_busy = now.since(self.last_packet) < BUSY_GAP;
+        for _ in 0..if is_busy { BURST } else { 1 } {
+            let Some((face, packet)) = self.faces.receive(&mut self.scratch)? else {
+                break;
+            };
+            self.on_packet(face, packet)?;
+        }
+        Ok(())
+    }
+
+    fn on_packet(&mut self, face: FaceId, packet: Packet) -> Result<()> {
         let now = self.lab_time();
+        self.last_packet = now;
         self.node.on_packet(now, face, packet, &mut self.sends);
         self.send_all();
         if let Some(line) = LogLine::when_full(&mut self.node) {

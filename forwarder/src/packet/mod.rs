@@ -98,6 +98,8 @@ impl Packet {
 
 impl Interest {
     const DEFAULT_LIFETIME: Duration = Duration::from_secs(4);
+    /// So that no flood fills a PIT for good.
+    const LONGEST_LIFETIME: Duration = Duration::from_secs(3600);
     const SELECTIVE_LEGS: u16 = 0xfff0;
 
     pub fn new(name: Name) -> Self {
@@ -127,6 +129,6 @@ impl Interest {
     }
 
     pub fn lifetime_or_default(&self) -> Duration {
-        self.lifetime.unwrap_or(Self::DEFAULT_LIFETIME)
+        self.lifetime.unwrap_or(Self::DEFAULT_LIFETIME).min(Self::LONGEST_LIFETIME)
     }
 }

@@ -121,7 +121,7 @@ pub fn emulate(
         Some(Some(Stop::Overloaded)) => Some("the machine fell far behind the rate".into()),
         Some(Some(Stop::Asked)) | None => interrupt.cause(),
     });
-    read_logs(&folder.logs.path, &order.plan, |node, line| recorder.ledger.add_log(node, line))?;
+    read_logs(&folder.logs, &order.plan, |node, line| recorder.ledger.add_log(node, line))?;
 
     let stopwatch = Instant::now();
     let twin = match stopped_by {

@@ -174,6 +174,7 @@ impl Phases<'_, '_> {
         let longest_silence = slowest_link.unwrap_or_default() + Duration::from_secs(1);
         let start = clock::now();
         let (mut previous, mut last_change, mut is_slow) = (None, start, false);
+        let mut from_programs_before = None;
         loop {
             let mut traffic = self.running.ask_forwarders(&Command::Status)?;
             traffic.push(Traffic::counting(self.player.counters()));
@@ -185,14 +186,23 @@ impl Phases<'_, '_> {
             let ended = received + drops.iter().sum::<u64>();
             let now = clock::now();
             // The counts are not taken at one instant, so only two equal rounds prove anything.
-            let has_changed = previous.replace((sent, ended)) != Some((sent, ended));
+            // Drops are left out, since a user's ping may cause any number.
+            let has_changed = previous.replace((sent, received)) != Some((sent, received));
             if has_changed || traffic.iter().any(|it| it.has_timers) {
                 last_change = now;
             } else if sent == ended || now.since(last_change) > longest_silence {
                 self.drops_before = totals;
                 return Ok(Some(drops));
             }
-            let limit = if self.stop_reason().is_some() { GRACE } else { DRAIN_LIMIT };
+            // While programs keep sending, the network will not fall quiet.
+            let from_programs: u64 = traffic.iter().map(|it| it.from_programs).sum();
+            let limit = match self.stop_reason() {
+                _ if from_programs > *from_programs_before.get_or_insert(from_programs) => {
+                    self.plan.longest_round_trip
+                }
+                Some(_) => GRACE,
+                None => DRAIN_LIMIT,
+            };
             if now.since(start) > limit {
                 self.drops_before = totals;
                 return Ok(None);

@@ -1,12 +1,15 @@
 //! What `emu` and a lab's supervisor tell each other.
 
 use std::ffi::OsString;
+use std::io;
+use std::path::Path;
 
-use emu_forwarder::internal::Phase;
+use emu_forwarder::internal::{Control, Phase};
 use serde::{Deserialize, Serialize};
 
 use crate::invoker::Invoker;
 use crate::plan::Plan;
+use crate::results::OwnedFolder;
 use crate::workload::{PhaseReport, Record};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,6 +31,7 @@ impl Backend {
 /// The first message to the supervisor.
 #[derive(Serialize, Deserialize)]
 pub enum Assignment<O> {
+    /// The descriptor of the order's `folder` follows.
     Run(O),
     /// Keep the lab up, with its state in the order's `folder`. The descriptor of its lock follows.
     Stay(O),
@@ -42,6 +46,13 @@ pub struct Order {
     /// For the logs.
     pub folder: OsString,
     pub owner: Option<Invoker>,
+}
+
+impl Order {
+    /// Opened by `emu`, since its path may lead elsewhere by now.
+    pub(super) fn receive_logs(&self, channel: &mut Control) -> io::Result<OwnedFolder> {
+        Ok(OwnedFolder::adopt(channel.receive_descriptor()?, Path::new(&self.folder), self.owner))
+    }
 }
 
 /// Any later message to the supervisor.

@@ -37,7 +37,11 @@ pub struct Session {
 impl Session {
     pub fn start(site: &Site, order: &Order, logs: &OwnedFolder) -> Result<Self> {
         match site {
-            Site::New(_) => Self::launch(&Assignment::Run(order), Stdio::inherit()),
+            Site::New(_) => {
+                let session = Self::launch(&Assignment::Run(order), Stdio::inherit())?;
+                let _ = session.control.send_descriptor(logs.handle()?);
+                Ok(session)
+            }
             Site::Detached(lab) => Self::over(lab.start_run(order, logs)?, None),
         }
     }

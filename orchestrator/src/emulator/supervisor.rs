@@ -1,6 +1,5 @@
 //! The first process of a lab. Its exit takes the whole lab down.
 
-use std::path::Path;
 use std::process;
 
 use anyhow::Result;
@@ -13,7 +12,6 @@ use super::caller::Caller;
 use super::protocol::Assignment;
 use super::setup::Running;
 use super::{Event, Order, detached, phases, priority, probe};
-use crate::results::OwnedFolder;
 
 pub fn run() -> Result<()> {
     set_pdeathsig(Signal::SIGKILL)?;
@@ -23,11 +21,13 @@ pub fn run() -> Result<()> {
     let end = || process::exit(0);
     match channel.receive::<Assignment<Order>>()? {
         None => Ok(()),
-        Some(Assignment::Run(order)) => Caller::serve(channel, end, |caller| {
+        Some(Assignment::Run(order)) => {
+            let logs = order.receive_logs(&mut channel)?;
             priority::raise_lab();
-            let logs = OwnedFolder::open(Path::new(&order.folder), order.owner)?;
-            phases::run(&order.plan, &mut Running::start(&order, Some(&logs))?, caller)
-        }),
+            Caller::serve(channel, end, |caller| {
+                phases::run(&order.plan, &mut Running::start(&order, Some(&logs))?, caller)
+            })
+        }
         Some(Assignment::Stay(order)) => detached::stay(&order, channel),
         Some(Assignment::Probe) => Caller::serve(channel, end, |caller| {
             probe::run().map(|abilities| caller.report(Event::Probed(abilities)))

@@ -169,7 +169,11 @@ fn late_event(lab: &Lab, top: &Section) -> Option<String> {
 
 fn idle_reconvergence(lab: &Lab, top: &Section) -> Option<String> {
     lab.events.reconverge.filter(|_| lab.events.list.is_empty())?;
-    Some(top.get("reconverge")?.error("does nothing, since the lab has no events").0)
+    Some(
+        top.get("reconverge")?
+            .error("does nothing, since the lab has no events, unless `emu link` changes it")
+            .0,
+    )
 }
 
 fn hidden_copies(lab: &Lab, _: &Section) -> Option<String> {

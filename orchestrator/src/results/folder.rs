@@ -64,7 +64,7 @@ impl ResultFolder {
 
     pub fn finish(&self, summary_json: &str) -> Result<()> {
         if !self.keeps_records {
-            let _ = fs::remove_dir_all(&self.logs.path);
+            self.root.remove_tree(LOGS);
         }
         self.root.write(SUMMARY, summary_json)?;
         self.root.remove(MARKER);
@@ -124,7 +124,7 @@ pub fn refuse_files_but(allowed: &[&str], root: &OwnedFolder) -> Result<()> {
 }
 
 fn remove_own_files(root: &OwnedFolder) {
-    let _ = fs::remove_dir_all(root.path.join(LOGS));
+    root.remove_tree(LOGS);
     for name in [LAB, REQUESTS, NODES, LINKS, TWIN, DOWNLOADS, TRACE, PLACEMENT, SUMMARY] {
         root.remove(&format!(".{name}.partial"));
         root.remove(name);

@@ -1,7 +1,6 @@
 //! The nodes' logs.
 
 use std::collections::HashSet;
-use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 
@@ -20,11 +19,16 @@ pub fn log_name(node: &NodeConfig) -> String {
 }
 
 /// Gives each line of each forwarder's log to `take`.
-pub fn read_logs(folder: &Path, plan: &Plan, mut take: impl FnMut(NodeId, LogLine)) -> Result<()> {
+pub fn read_logs(
+    folder: &OwnedFolder,
+    plan: &Plan,
+    mut take: impl FnMut(NodeId, LogLine),
+) -> Result<()> {
     for node in &plan.nodes {
-        let path = folder.join(log_name(node));
+        let path = folder.path.join(log_name(node));
         let failure = || format!("cannot read {}", path.display());
-        for line in BufReader::new(File::open(&path).with_context(failure)?).split(b'\n') {
+        for line in BufReader::new(folder.read(&log_name(node)).with_context(failure)?).split(b'\n')
+        {
             match serde_json::from_slice(&line.with_context(failure)?) {
                 Ok(line) => take(node.id, line),
                 // A killed forwarder leaves half a line.

@@ -16,6 +16,7 @@ mod rank_error;
 mod read;
 mod recorder;
 mod rows;
+mod safe_path;
 mod summary;
 mod traffic;
 mod twin;

@@ -3,20 +3,19 @@
 //! Root may be writing where that user can, so files are made through the open folder, never by
 //! path, and never through a link or over something that is there.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Write;
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use nix::errno::Errno;
-use nix::fcntl::{OFlag, open, openat, renameat};
+use nix::fcntl::{OFlag, openat, renameat};
 use nix::sys::stat::{Mode, mkdirat};
 use nix::unistd::{UnlinkatFlags, unlinkat};
 
+use super::safe_path::{AS_FOLDER, open_folder};
 use crate::invoker::Invoker;
-
-const AS_FOLDER: OFlag = OFlag::O_DIRECTORY.union(OFlag::O_CLOEXEC);
 
 pub struct OwnedFolder {
     pub path: PathBuf,
@@ -27,7 +26,7 @@ pub struct OwnedFolder {
 impl OwnedFolder {
     pub fn open(path: &Path, owner: Option<Invoker>) -> Result<Self> {
         let here = if path == Path::new("") { Path::new(".") } else { path };
-        let opened = open(here, AS_FOLDER, Mode::empty()).map_err(std::io::Error::from);
+        let opened = open_folder(here, owner);
         let descriptor = opened.with_context(|| format!("cannot open {}", here.display()))?;
         Ok(Self { path: path.to_owned(), owner, descriptor })
     }
@@ -89,6 +88,16 @@ impl OwnedFolder {
 
     pub fn remove(&self, name: &str) {
         let _ = unlinkat(&self.descriptor, name, UnlinkatFlags::NoRemoveDir);
+    }
+
+    /// With all that is in it. A link is removed, not followed.
+    pub fn remove_tree(&self, name: &str) {
+        let _ = fs::remove_dir_all(format!("/proc/self/fd/{}/{name}", self.descriptor.as_raw_fd()));
+    }
+
+    pub fn read(&self, name: &str) -> std::io::Result<File> {
+        let flags = OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
+        Ok(openat(&self.descriptor, name, flags, Mode::empty())?.into())
     }
 
     pub fn explain<T>(

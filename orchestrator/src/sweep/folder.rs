@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -88,7 +89,7 @@ impl SweepFolder {
         let names = tables::FILES.into_iter().chain([PAGE]);
         if old.runs().any(|(_, run)| !wanted.contains(&run.job) && self.is_done(&run.job)) {
             let kept = fresh_folder(&self.root.subfolder(EARLIER)?.0, "sweep")?;
-            kept.write(OUTLINE, fs::read(self.root.path.join(OUTLINE))?)?;
+            kept.write(OUTLINE, io::read_to_string(self.root.read(OUTLINE)?)?)?;
             let mut present = names.chain([PLOTS]).filter(|it| self.root.path.join(it).exists());
             present.try_for_each(|name| self.root.move_to(name, &kept, name))?;
             console::note(format!(
@@ -140,6 +141,13 @@ impl SweepFolder {
         self.root.path.join(JOBS).join(id.to_string())
     }
 
+    /// Its text goes into the tables, so it must not be a link to one of root's.
+    fn job_file(&self, id: &JobId, name: &str) -> Option<Vec<u8>> {
+        let (folder, mut bytes) =
+            (OwnedFolder::open(&self.job_path(id), self.root.owner).ok()?, Vec::new());
+        folder.read(name).ok()?.read_to_end(&mut bytes).ok().map(|_| bytes)
+    }
+
     pub fn is_done(&self, id: &JobId) -> bool {
         Summary::read(&self.run_path(id)).is_ok_and(|it| it.complete)
     }
@@ -181,18 +189,19 @@ impl SweepFolder {
         if self.is_done(id) {
             return Ok(());
         }
-        let _ = fs::remove_dir_all(self.run_path(id));
+        let (runs, _) = self.root.subfolder(RUNS)?;
+        runs.remove_tree(&id.to_string());
         let name = attempt.out.file_name().unwrap_or_default().to_string_lossy();
-        attempt.folder.move_to(&name, &self.root.subfolder(RUNS)?.0, &id.to_string())
+        attempt.folder.move_to(&name, &runs, &id.to_string())
     }
 
     pub fn finish_job(&self, id: &JobId) {
-        let _ = fs::remove_dir_all(self.job_path(id));
+        self.root.subfolder(JOBS).iter().for_each(|(jobs, _)| jobs.remove_tree(&id.to_string()));
     }
 
     /// Notes why a job that has ended left no complete run: by its own account, or else `guess`.
     pub fn fail_job(&self, id: &JobId, guess: &str) -> String {
-        let log = fs::read(self.job_path(id).join(LOG)).unwrap_or_default();
+        let log = self.job_file(id, LOG).unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
         let cause =
             log.lines().find_map(|line| Some(line.split_once("error: ")?.1)).unwrap_or(guess);
@@ -202,7 +211,7 @@ impl SweepFolder {
     }
 
     pub fn failure(&self, id: &JobId) -> Option<String> {
-        fs::read_to_string(self.job_path(id).join(FAILURE)).ok()
+        self.job_file(id, FAILURE).map(|it| String::from_utf8_lossy(&it).into())
     }
 }
 

@@ -362,3 +362,8 @@ impl std::ops::Index<&str> for Row {
 pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance, "{value} is not {expected} ± {tolerance}");
 }
+
+/// How often a seeded test repeats: `usual`, unless the variable of this name asks for more.
+pub fn rounds(variable: &str, usual: u64) -> u64 {
+    std::env::var(variable).map_or(usual, |it| it.parse().unwrap())
+}

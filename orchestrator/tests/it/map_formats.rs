@@ -6,7 +6,7 @@ use crate::harness::{Sandbox, rows_of};
 use crate::prerequisites::reference_data;
 
 /// One map, as each format writes it.
-const ZURICH_TO_ROME: &[(&str, &str)] = &[
+pub const ZURICH_TO_ROME: &[(&str, &str)] = &[
     (
         "m.graphml",
         r#"<?xml version="1.0"?>
@@ -176,6 +176,13 @@ fn a_bad_map_is_one_error_with_its_place() {
         ("m.txt", "1|2|0\n1|3", "m.txt:2: expected two ASes"),
         ("m.csv", "from,to,loss\na,b,0.01", "m.csv:2: the loss \"0.01\" has no unit"),
         ("m.csv", "a,b,1\nb,c,1,10", "m.csv:2: expected two routers"),
+        (
+            "m.conf",
+            "[nodes]\na: _\nb: _\n[links]\na:b delay=1ms jitter=2ms",
+            "m.conf:5: the jitter 2ms is above",
+        ),
+        ("m.graphml", "\n<!DOCTYPE graphml SYSTEM 'a.dtd'><graphml/>", "m.graphml:2: a DOCTYPE"),
+        ("m.txt", "New York Boston {}", "m.txt:1: expected two routers before the values"),
         ("m.csv", "from,to", "m.csv: holds no links"),
     ] {
         let ran = sandbox_with(name, content).emu(&["check", name]).ended(2, &[problem]);
@@ -224,5 +231,48 @@ fn published_files_give_their_known_counts_however_they_were_saved() {
                 assert!(checked["warnings"].to_string().contains(&it), "{name}: {it}")
             });
         }
+    }
+}
+
+#[test]
+fn a_list_is_split_as_its_writer_meant() {
+    let expected = json!([{"a": "a", "b": "b #1", "delay": "5ms", "rate": "2Gbit"}]);
+    for text in [
+        "source,target,Delay (µs),Bandwidth (Gbit/s)\na,\"b #1\",5000,2",
+        "sep=;\nid;u_name;v_name;latency_us;rate_gbps;loss\n1;a;b #1;5000;2;NaN",
+        ",0,1,delay_ms,bw\n0,a,b #1,5,2000 # slow, old",
+        "# from_node,to_node,delay_ms,bandwidth_kbps\na,b #1,5,2000000",
+        "a \"b #1\" {'delay_ms': 5, 'bw': 2000, 'loss': None}",
+    ] {
+        assert_eq!(sandbox_with("m.csv", text).check(&[])["warnings"], json!([]), "{text}");
+        assert_eq!(links("m.csv", text), expected, "{text}");
+    }
+    let expected =
+        json!([{"a": "1", "b": "2", "delay": "1.5ms"}, {"a": "2", "b": "3", "delay": "7ms"}]);
+    for text in
+        ["1 2\t1.5\n2 3\t7", "1 2 1,5\n2 3 7", "1 2 1.5\t# slow, old\n2 3 7", "1|2|1.5\n2|3|7"]
+    {
+        assert_eq!(links("m.txt", text), expected, "{text}");
+    }
+    sandbox_with("m.csv", "x,y,z,delay\na,b,c,1")
+        .on_lab(&["check"], &[])
+        .ended(2, &["m.csv:1", "source and target"]);
+}
+
+#[test]
+fn what_is_not_read_or_is_in_doubt_is_pointed_out() {
+    let gml = |edges| {
+        format!(
+            "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 2 target 3 ] edge [ source 1 target 2 {edges} ] ]"
+        )
+    };
+    for (name, text, warning) in [
+        ("m.gml", gml("packet_loss 0.1 LinkLabel \"x\""), "not read: packet_loss;"),
+        ("m.gml", gml("bw 10"), "1 link with no rate, though others have one"),
+        ("m.gml", gml("bw 0.0001"), "1 link with a rate under 1kbit"),
+        ("m.csv", "from,to,Bandwidth (MBps)\na,b,10".into(), "not read: bandwidth_m_bytes"),
+        ("m.txt", "4 3\n0 1\n1 2\n2 3".into(), "remove it if it counts"),
+    ] {
+        sandbox_with(name, &text).emu(&["check", name]).ended(0, &[warning]);
     }
 }

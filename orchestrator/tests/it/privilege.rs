@@ -1,7 +1,7 @@
 //! Under `sudo`, without root, and without what a lab needs.
 
 use std::fs::{self, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, lchown, symlink};
 use std::path::Path;
 
 use nix::unistd::geteuid;
@@ -140,4 +140,64 @@ fn a_full_disk_fails_the_run_and_leaves_no_summary() {
         shell(&sandbox, &["unshare", "-rm"], script).ended(1, &["cannot write", "No space left"]);
     assert!(ran.stdout.contains("requests.csv") && !ran.stdout.contains("summary.json"));
     assert_eq!(sandbox.processes(), []);
+}
+
+#[test]
+fn forwarders_and_the_relay_keep_no_capability() {
+    let Some(sandbox) = Sandbox::privileged(LINE) else { return };
+    let mut running =
+        sandbox.start("out", &["--link-backend", "relay"], &["workload.duration=60s"]);
+    running.await_output("measuring");
+    for process in ["forwarder r1", "forwarder origin-r3", "lab-relay"] {
+        let status =
+            fs::read_to_string(format!("/proc/{}/status", sandbox.process(process))).unwrap();
+        let sets: Vec<&str> = status.lines().filter(|it| it.starts_with("Cap")).collect();
+        assert!(
+            sets.len() == 5 && sets.iter().all(|it| it.ends_with("0000000000000000")),
+            "{status}"
+        );
+        assert!(status.contains("NoNewPrivs:\t1"));
+    }
+}
+
+#[test]
+fn root_follows_no_link_that_another_user_has_planted() {
+    let Some(sandbox) = open_to_nobody() else { return };
+    sandbox.write("secret/keep", "root's");
+    sandbox.write("experiment.yaml", "lab: lab.yaml");
+    let plant = |link: &str, target: &str| {
+        let _ = fs::remove_dir_all(sandbox.path(link));
+        let _ = fs::remove_file(sandbox.path(link));
+        symlink(sandbox.path(target), sandbox.path(link)).unwrap();
+        lchown(sandbox.path(link), Some(NOBODY), None).unwrap();
+    };
+    plant("results", "secret");
+    symlink("results", sandbox.path("roots")).unwrap();
+    for command in [
+        "sim lab.yaml",
+        "up lab.yaml --out results/a/b",
+        "sweep experiment.yaml --out roots/a",
+        "sim lab.yaml --out a --junit results/a.xml",
+    ] {
+        sandbox
+            .emu(&command.split(' ').collect::<Vec<_>>())
+            .ended(2, &["results is a link of user 65534"]);
+    }
+    sandbox.emu(&["sweep", "experiment.yaml", "--out", "sweep"]).succeeded();
+    for name in ["runs", "jobs", "plots"] {
+        plant(&format!("sweep/{name}"), "secret");
+        assert_ne!(
+            sandbox.emu(&["sweep", "experiment.yaml", "--out", "sweep"]).code,
+            Some(0),
+            "{name}"
+        );
+        fs::remove_file(sandbox.path(&format!("sweep/{name}"))).unwrap();
+    }
+    sandbox.emu(&["sim", "lab.yaml", "--out", "out"]).succeeded();
+    ["out/report.html", "out/.report.html.partial"].iter().for_each(|it| plant(it, "secret/keep"));
+    sandbox.emu(&["report", "out"]).succeeded();
+    assert_eq!(sandbox.listing("secret"), ["keep"]);
+    assert_eq!(fs::read_to_string(sandbox.path("secret/keep")).unwrap(), "root's");
+    // The one who ran sudo may lead their own results anywhere.
+    shell(&sandbox, &["SUDO_UID=65534", "SUDO_GID=65534"], "./emu sim lab.yaml").succeeded();
 }

@@ -85,8 +85,15 @@ fn the_readers_take_exactly_the_schemas_keys() {
             complete(&mut document, command);
             sandbox.write("probe.yaml", document.to_string());
             let error = sandbox.emu(&[command, "probe.yaml"]).ended(2, &[STRANGER]).stderr;
-            let mut taken: Vec<_> =
-                error.split_once("use one of: ").unwrap().1.trim().split(", ").collect();
+            let mut taken: Vec<_> = error
+                .split_once("use one of: ")
+                .unwrap()
+                .1
+                .lines()
+                .next()
+                .unwrap()
+                .split(", ")
+                .collect();
             taken.sort_unstable();
             keys.sort();
             assert_eq!(keys, taken, "{document}");

@@ -45,6 +45,9 @@ impl Connection {
     }
 
     pub fn send(&mut self, packet: Packet) {
+        if self.unsent.len() >= MOST_UNSENT_BYTES {
+            return;
+        }
         let mut bytes = Vec::new();
         self.counters.count_packet(&packet);
         stream::encode(packet, &mut bytes);

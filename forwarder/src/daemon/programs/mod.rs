@@ -32,6 +32,7 @@ pub struct Programs {
     listener: UnixListener,
     /// Their faces follow the lab's own.
     connections: Vec<Option<Connection>>,
+    next_slot: usize,
     first_face: usize,
     rib: Rib,
     pub packets_received: u64,
@@ -52,7 +53,14 @@ impl Programs {
         // A folder above keeps other users out. Within `emu exec`, a program may change its user.
         fs::set_permissions(socket, Permissions::from_mode(0o777))?;
         let rib = Rib::new(registrar);
-        Ok(Self { listener, connections: Vec::new(), first_face, rib, packets_received: 0 })
+        Ok(Self {
+            listener,
+            connections: Vec::new(),
+            next_slot: 0,
+            first_face,
+            rib,
+            packets_received: 0,
+        })
     }
 
     pub fn sources(&self) -> impl Iterator<Item = PollFd<'_>> {
@@ -103,10 +111,11 @@ impl Programs {
 
     fn accept(&mut self) {
         let connection = self.listener.accept().and_then(|(it, _)| Connection::new(it)).ok();
-        match self.connections.iter().position(Option::is_none) {
-            Some(free) => self.connections[free] = connection,
-            None if self.connections.len() < MOST_PROGRAMS => self.connections.push(connection),
-            None => {}
+        // In turn, so that a newcomer does not get what was meant for one who has just left.
+        let mut slots = (self.next_slot..).take(MOST_PROGRAMS).map(|it| it % MOST_PROGRAMS);
+        if let Some(free) = slots.find(|&it| self.connections.get(it).is_none_or(Option::is_none)) {
+            self.connections.resize_with(self.connections.len().max(free + 1), || None);
+            (self.connections[free], self.next_slot) = (connection, free + 1);
         }
     }
 
@@ -148,7 +157,7 @@ impl Programs {
         if let Body::Interest(interest) = &mut packet.body {
             let reply = |body| Packet { pit_token: packet.pit_token.clone(), ..Packet::bare(body) };
             if let Some(wish) = management::read(&interest.name) {
-                let wish = wish.and_then(|it| self.rib.check(it));
+                let wish = wish.and_then(|it| self.rib.check(it, face));
                 let outcome = wish.as_ref().map(|it| &it.prefix).map_err(|it| *it);
                 let response =
                     reply(Body::Data(management::response(&interest.name, face, outcome)));

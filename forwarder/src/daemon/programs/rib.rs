@@ -49,11 +49,12 @@ impl Rib {
         Self { registrar, local, remote, responses }
     }
 
-    pub fn check(&self, wish: Registration) -> Result<Registration, Refusal> {
+    pub fn check(&self, wish: Registration, face: FaceId) -> Result<Registration, Refusal> {
         if wish.prefix.is_lab_content() || wish.prefix.is_localhost() {
             return Err((403, "/emu and /localhost are the lab's own"));
         }
-        if wish.is_wanted && self.local.len() >= MOST_REGISTRATIONS {
+        let others = self.local.iter().filter(|it| (&it.0, it.1) != (&wish.prefix, face));
+        if wish.is_wanted && others.count() >= MOST_REGISTRATIONS {
             return Err((503, "a node takes 1,000 prefixes"));
         }
         Ok(wish)

@@ -1,6 +1,7 @@
 //! The pipeline, driven by hand.
 
 mod efib;
+mod junk;
 mod nrr;
 mod pipeline;
 mod placement;

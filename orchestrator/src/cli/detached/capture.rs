@@ -14,6 +14,8 @@ use crate::interrupt::Interrupt;
 use crate::results::create_file;
 use crate::words::counted;
 
+const PIPE: &str = "-";
+
 #[derive(Args)]
 pub struct Options {
     #[command(flatten)]
@@ -33,7 +35,8 @@ pub struct Options {
 pub fn run(Options { lab, a, b, out: path, count }: &Options) -> Result<()> {
     let (lab, description) = lab.open()?;
     let (link, side) = description.link([a, b])?;
-    let interrupt = Interrupt::catch()?;
+    // A write to a pipe may never return, so there a signal ends the capture at once.
+    let interrupt = (path != Path::new(PIPE)).then(Interrupt::catch).transpose()?;
     let mut capture = Capture::open(&lab, &description.links[link].ends[side])?;
     let mut out = BufWriter::new(open(path)?);
     let mut written = 0;
@@ -44,7 +47,7 @@ pub fn run(Options { lab, a, b, out: path, count }: &Options) -> Result<()> {
         // After Ctrl-C, what has come is still saved, unless more keeps coming.
         let mut last_frames = 0..10_000;
         while count.is_none_or(|count| written < count) {
-            let is_ending = interrupt.received().is_some();
+            let is_ending = interrupt.as_ref().is_some_and(|it| it.received().is_some());
             if capture.has_frame(false)? && (!is_ending || last_frames.next().is_some()) {
                 written += u64::from(capture.copy_frame(&mut out)?);
             } else if is_ending {
@@ -71,7 +74,7 @@ pub fn run(Options { lab, a, b, out: path, count }: &Options) -> Result<()> {
 }
 
 fn open(path: &Path) -> Result<Box<dyn Write>> {
-    if path != Path::new("-") {
+    if path != Path::new(PIPE) {
         let fix = |error| BadInput(format!("{error:#}; name a new file with --out"));
         return Ok(Box::new(create_file(path).map_err(fix)?));
     }

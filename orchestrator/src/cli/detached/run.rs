@@ -31,6 +31,12 @@ pub fn run(Options { lab: name, settings, maps, run }: &Options) -> Result<Exit>
     let (detached, description) = name.open()?;
     let (file, folders) = (detached.lab_file(), MapFolders::new(maps.clone())?);
     let read = |settings| Lab::read(&Document::load(&file, settings)?, &folders, &mut Vec::new());
+    if let Some(free) = description.hosts[..description.routers].iter().find(|it| !it.has_forwarder)
+    {
+        let problem =
+            format!("has forwarder: none on {}, so no workload can be measured", free.name);
+        return Err(BadInput(format!("{} {problem}; build it without that key", name.name)).into());
+    }
     let wanted = read(settings)?;
     if !settings.is_empty() && !Plan::new(&wanted).is_wired_like(&Plan::new(&read(&[])?)) {
         let fix = "use `emu up` for other routers, links, origins or consumers";

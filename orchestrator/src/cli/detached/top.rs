@@ -64,17 +64,21 @@ fn row(name: &str, old: &Option<Status>, new: &Option<Status>, span: Duration) -
     let (Some(old), Some(new)) = (old, new) else {
         return json!({"node": name});
     };
-    let rate = |count: fn(&Status) -> u64| {
-        // A run starts the counters again from zero.
-        let gain = count(new).checked_sub(count(old)).unwrap_or(count(new));
-        (gain as f64 / span.as_secs_f64()).round() as u64
-    };
+    // A run starts the counters again from zero, and programs' faces come and go.
+    let gain = |before: u64, now: u64| now.checked_sub(before).unwrap_or(now);
+    let rate = |gain: u64| (gain as f64 / span.as_secs_f64()).round() as u64;
+    let bytes = new.faces.iter().map(|(face, now)| {
+        gain(
+            old.faces.iter().find(|it| it.0 == *face).map_or(0, |it| it.1.bytes_sent),
+            now.bytes_sent,
+        )
+    });
     json!({
         "node": name,
-        "interests/s": rate(|it| it.counters.interests),
-        "hits/s": rate(|it| it.counters.hits),
-        "data/s": rate(|it| it.counters.data),
-        "sent_kbit/s": rate(|it| it.faces.iter().map(|face| face.1.bytes_sent).sum::<u64>() / 125),
+        "interests/s": rate(gain(old.counters.interests, new.counters.interests)),
+        "hits/s": rate(gain(old.counters.hits, new.counters.hits)),
+        "data/s": rate(gain(old.counters.data, new.counters.data)),
+        "sent_kbit/s": rate(bytes.sum::<u64>() / 125),
         "pending": new.tables.pending,
         "cached": new.tables.cached,
         "capacity": new.tables.capacity,

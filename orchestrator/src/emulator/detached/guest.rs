@@ -5,7 +5,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::symlink;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -18,9 +18,9 @@ use nix::libc::SI_KERNEL;
 use nix::mount::{MsFlags, mount};
 use nix::sched::{CloneFlags, unshare};
 use nix::sys::prctl::set_pdeathsig;
-use nix::sys::signal::{SigSet, Signal, kill};
+use nix::sys::signal::{SigSet, Signal, kill, raise};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
-use nix::unistd::{Pid, sethostname};
+use nix::unistd::{Pid, getpgrp, sethostname, setpgid, tcgetpgrp, tcsetpgrp};
 
 use super::state::{self, LabFolder};
 use super::{Description, DetachedLab};
@@ -44,6 +44,8 @@ pub struct Options {
     folder: PathBuf,
     host: usize,
     hostname: String,
+    #[arg(long)]
+    takes_terminal: bool,
     #[arg(last = true, required = true)]
     command: Vec<OsString>,
 }
@@ -59,8 +61,12 @@ pub fn run(
     let watched: SigSet = PASSED_ON.into_iter().chain([Signal::SIGCHLD]).collect();
     watched.thread_block()?;
     let signals = SignalFd::with_flags(&watched, SfdFlags::SFD_CLOEXEC)?;
+    let has_terminal = tcgetpgrp(io::stdin()) == Ok(getpgrp());
+    // A shell wants to go back to the group that it began in, and cannot see ours from in there.
+    let is_shell = matches!(command, [only] if only.as_encoded_bytes().ends_with(b"sh"));
     let mut child = helper(GUEST)?
         .stdout(Stdio::inherit())
+        .args((has_terminal && is_shell).then_some("--takes-terminal"))
         .arg(&lab.folder.0)
         .args([&host.to_string(), &description.hosts[host].hostname, "--"])
         .args(command)
@@ -70,6 +76,13 @@ pub fn run(
         .spawn()?;
     loop {
         if let Some(status) = child.try_wait()? {
+            if has_terminal {
+                let _ = take_terminal();
+            }
+            if status.signal() == Some(Signal::SIGINT as i32) {
+                // Only this tells a calling shell to leave its loop.
+                watched.thread_unblock().and_then(|()| raise(Signal::SIGINT))?;
+            }
             return Ok(status.code().or(status.signal().map(|it| 128 + it)).unwrap_or(1) as u8);
         }
         // What the terminal sends has reached the command already.
@@ -81,9 +94,18 @@ pub fn run(
     }
 }
 
+/// Puts this process's group in the foreground.
+fn take_terminal() -> nix::Result<()> {
+    SigSet::from(Signal::SIGTTOU).thread_block()?;
+    tcsetpgrp(io::stdin(), getpgrp())
+}
+
 /// Returns only if the command cannot be run, with a shell's exit code for that.
-pub fn settle(Options { folder, host, hostname, command }: &Options) -> Result<u8> {
+pub fn settle(Options { folder, host, hostname, takes_terminal, command }: &Options) -> Result<u8> {
     set_pdeathsig(Signal::SIGKILL)?;
+    if *takes_terminal {
+        setpgid(Pid::this(), Pid::this()).and_then(|()| take_terminal())?;
+    }
     SigSet::all().thread_unblock()?;
     unshare(CloneFlags::CLONE_NEWNS | CloneFlags::CLONE_NEWUTS)?;
     sethostname(hostname)?;

@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 use std::fs;
-use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -186,8 +185,7 @@ impl<'a> Keeper<'a> {
         let mut receive = || -> Result<(Order, OwnedFolder)> {
             channel.send(&Answer::Ok(()))?;
             let order: Order = channel.receive()?.context("no order")?;
-            let logs = channel.receive_descriptor()?;
-            let logs = OwnedFolder::adopt(logs, Path::new(&order.folder), order.owner);
+            let logs = order.receive_logs(&mut channel)?;
             Ok((order, logs))
         };
         let Ok((order, logs)) = receive() else {

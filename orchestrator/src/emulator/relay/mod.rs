@@ -7,7 +7,9 @@ mod sleeper;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use emu_forwarder::internal::{Control, FRAME_HEADER_BYTES, clock, postpone_departure};
+use emu_forwarder::internal::{
+    Control, FRAME_HEADER_BYTES, clock, drop_capabilities, postpone_departure,
+};
 use serde::{Deserialize, Serialize};
 
 use super::addresses::Port;
@@ -71,6 +73,7 @@ pub fn run() -> Result<()> {
     let mut schedule = Schedule::new(seed, directions.iter().map(|it| it.shape));
     let mut sleeper = Sleeper::new(shortest_hold)?;
     priority::raise(priority::RELAY);
+    drop_capabilities()?;
     loop {
         if sleeper.wait(schedule.next_deadline(), &socket, &control)? == Woken::ByCommand {
             let Some(changes) = control.receive::<Vec<LineChange>>()? else {

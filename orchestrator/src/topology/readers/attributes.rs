@@ -11,7 +11,7 @@ use crate::units::{self, BitRate};
 #[derive(Clone, Default)]
 pub struct Attributes(Vec<(String, String)>);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 enum Property {
     Delay,
     Jitter,
@@ -23,24 +23,14 @@ enum Property {
 
 /// A key, what it gives, and the unit that it implies. The first that a link has counts.
 const KEYS: &[(&str, Property, &str)] = &[
-    ("delay_ms", Property::Delay, "ms"),
-    ("latency_ms", Property::Delay, "ms"),
-    ("delay_us", Property::Delay, "us"),
-    ("delay_s", Property::Delay, "s"),
     ("delay", Property::Delay, ""),
     ("latency", Property::Delay, ""),
-    ("jitter_ms", Property::Jitter, "ms"),
-    ("jitter_us", Property::Jitter, "us"),
     ("jitter", Property::Jitter, ""),
     ("linkspeedraw", Property::Rate, "bit"),
-    ("rate_mbps", Property::Rate, "Mbit"),
-    ("bandwidth_mbps", Property::Rate, "Mbit"),
-    ("capacity_mbps", Property::Rate, "Mbit"),
     ("bw", Property::Rate, "Mbit"),
     ("rate", Property::Rate, ""),
     ("bandwidth", Property::Rate, ""),
     ("capacity", Property::Rate, ""),
-    ("loss_percent", Property::Loss, "%"),
     ("loss", Property::Loss, ""),
     ("queue", Property::Queue, ""),
     ("max_queue_size", Property::Queue, ""),
@@ -48,22 +38,61 @@ const KEYS: &[(&str, Property, &str)] = &[
     ("cost", Property::Weight, ""),
     ("metric", Property::Weight, ""),
 ];
+/// They say nothing of how a link behaves.
+const LABELS: &[&str] = &[
+    "source",
+    "target",
+    "id",
+    "key",
+    "label",
+    "name",
+    "linklabel",
+    "linknote",
+    "linktype",
+    "linkspeed",
+    "linkspeedunits",
+];
 
 /// `Delay (ms)` is `delay_ms`.
 pub fn key_of(typed: &str) -> String {
-    let typed = typed.to_lowercase().replace('%', " percent");
+    let typed = typed.replace("Bps", " bytes").replace("B/s", " bytes").to_lowercase();
+    let typed = typed.replace('%', " percent").replace(['µ', 'μ'], "u");
     let words = typed.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty());
     words.collect::<Vec<_>>().join("_")
 }
 
+/// Its place among the keys, with those that name a unit first; what it gives; and its unit.
+fn meaning(key: &str) -> Option<((usize, bool), Property, String)> {
+    KEYS.iter().enumerate().find_map(|(rank, &(stem, property, implied))| {
+        let unit = match (key.strip_prefix(stem)?, property) {
+            ("", _) => return Some(((rank, true), property, implied.into())),
+            ("_percent", Property::Loss) => "%".into(),
+            (ending, Property::Delay | Property::Jitter) => {
+                ["_ns", "_us", "_ms", "_s"].contains(&ending).then(|| ending[1..].into())?
+            }
+            (ending, Property::Rate) => {
+                let unit = ending.strip_prefix('_')?.replace('_', "/");
+                units::bit_rate(&format!("1{unit}"))
+                    .ok()
+                    .filter(|_| unit.starts_with(char::is_alphabetic))
+                    .map(|_| unit)?
+            }
+            _ => return None,
+        };
+        Some(((rank, false), property, unit))
+    })
+}
+
 pub fn is_link_key(key: &str) -> bool {
-    KEYS.iter().any(|it| it.0 == key)
+    meaning(key).is_some()
 }
 
 impl Attributes {
-    /// The first value of a key counts, and an empty one is none.
+    /// The first value of a key counts, and an empty one is none. So is NaN, unless it is a name.
     pub fn add(&mut self, key: &str, value: &str) {
-        if !value.trim().is_empty() {
+        let is_missing =
+            value.trim().eq_ignore_ascii_case("nan") && !LABELS.contains(&&*key_of(key));
+        if !value.trim().is_empty() && !is_missing {
             self.0.push((key_of(key), value.trim().into()));
         }
     }
@@ -97,7 +126,8 @@ impl Attributes {
         let label = self.get("label").or(self.get("name")).map(String::from);
         Ok(Node {
             label,
-            coordinates: latitude.zip(longitude).map(Into::into),
+            // Exporters write 0, 0 for a place that they do not know.
+            coordinates: latitude.zip(longitude).filter(|&it| it != (0.0, 0.0)).map(Into::into),
             ..Node::plain(id, spot)
         })
     }
@@ -113,16 +143,25 @@ impl Listing {
         spot: Spot,
     ) -> Parsed<()> {
         let mut values = Values::default();
-        for &(key, property, implied) in KEYS.iter().rev() {
-            let Some(text) = own.get(key) else { continue };
+        let mut known = Vec::new();
+        for (key, text) in &own.0 {
+            match meaning(key) {
+                Some(meaning) => known.push((meaning, text)),
+                None if LABELS.contains(&key.as_str()) => {}
+                None => drop(self.unread.insert(key.clone())),
+            }
+        }
+        known.sort_by_key(|it| it.0.0);
+        for &((_, property, ref implied), text) in known.iter().rev() {
             let (of_graph, guess) = match property {
                 Property::Delay => (
                     graph.get("delay_unit"),
                     Some(("ms", "with a delay that has no unit: taken as ms")),
                 ),
-                Property::Jitter => {
-                    (None, Some(("ms", "with a jitter that has no unit: taken as ms")))
-                }
+                Property::Jitter => (
+                    graph.get("delay_unit"),
+                    Some(("ms", "with a jitter that has no unit: taken as ms")),
+                ),
                 Property::Rate => (
                     graph.get("capacity_unit"),
                     Some(("Mbit", "with a rate that has no unit: taken as Mbit")),
@@ -131,7 +170,7 @@ impl Listing {
             };
             let text = match (
                 plain_number(text, f64::MAX),
-                Some(implied).filter(|it| !it.is_empty()).or(of_graph),
+                Some(implied.as_str()).filter(|it| !it.is_empty()).or(of_graph),
                 guess,
             ) {
                 (Ok(number), Some(unit), _) => format!("{number}{unit}"),
@@ -141,10 +180,20 @@ impl Listing {
                 }
                 _ => text.to_owned(),
             };
-            let name = key.split('_').next().unwrap_or(key);
+            let name = format!("{property:?}").to_lowercase();
             values
                 .set(property, &text)
                 .map_err(|it| spot.fault(format!("the {name} {text:?} {it}")))?;
+        }
+        if values.rate.is_some_and(|rate| rate.0 < *RATES.start()) {
+            self.remark("with a rate under 1kbit: given that");
+            values.rate = Some(BitRate(*RATES.start()));
+        }
+        if let Some((jitter, delay)) = values.jitter.zip(values.delay).filter(|it| it.0 > it.1) {
+            let [jitter, delay] = [jitter, delay].map(units::show_duration);
+            return Err(
+                spot.fault(format!("the jitter {jitter} is above the delay; use at most {delay}"))
+            );
         }
         self.add_link(ends, values, spot);
         Ok(())
@@ -164,7 +213,7 @@ impl Values {
             Property::Weight => self.weight = Some(plain_number(text, 1e9)?),
             Property::Rate => {
                 let [least, most] = [RATES.start(), RATES.end()].map(|&it| BitRate(it));
-                let rate = Some(units::bit_rate(text)?).filter(|it| RATES.contains(&it.0));
+                let rate = Some(units::bit_rate(text)?).filter(|it| (1..=most.0).contains(&it.0));
                 self.rate = Some(rate.ok_or(format!("is out of range; use {least} to {most}"))?);
             }
             Property::Queue => {

@@ -8,7 +8,7 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
     let mut listing = Listing { warnings, ..Listing::default() };
     for (line, text) in file.lines() {
         match text.split('|').map(str::trim).collect::<Vec<_>>()[..] {
-            [a, b, relation, ..] if relation.parse::<i8>().is_ok() => {
+            [a, b, "-1" | "0" | "1" | "2", ..] => {
                 listing.add_link([a, b], Values::default(), Spot::Line(line))
             }
             _ => {

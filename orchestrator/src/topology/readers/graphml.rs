@@ -17,6 +17,9 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
     let text = declared.map_or(file.text.as_str(), |it| it.1);
     let skipped = file.text.len() - text.len();
     let document = Document::parse(text).map_err(|error| {
+        if let Some(at) = file.text.find("<!DOCTYPE") {
+            return Spot::Byte(at).fault("a DOCTYPE is not read; remove it");
+        }
         let line = error.pos().row as usize + file.text[..skipped].matches('\n').count();
         Spot::Line(line).fault(format!("this is not XML ({error}); check that the file is whole"))
     })?;
@@ -37,15 +40,21 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
         .filter_map(|key| Some((key, children(key, "default").next()?.text()?)))
         .collect();
     let attributes = |element: Node, kind: &str| {
-        let own = children(element, "data")
-            .filter_map(|it| Some((*keys.get(it.attribute("key")?)?, it.text()?)));
+        let own = children(element, "data").filter_map(|data| {
+            Some((keys.get(data.attribute("key")?).copied().unwrap_or(data), data.text()?))
+        });
         let applies = |key: &Node| {
             key.attribute("for").is_none_or(|it| it == "all" || it.eq_ignore_ascii_case(kind))
         };
         let mut attributes = Attributes::default();
         for (key, value) in own.chain(defaults.iter().copied().filter(|it| applies(&it.0))) {
-            attributes
-                .add(key.attribute("attr.name").or(key.attribute("id")).unwrap_or_default(), value);
+            attributes.add(
+                ["attr.name", "key", "id"]
+                    .iter()
+                    .find_map(|&it| key.attribute(it))
+                    .unwrap_or_default(),
+                value,
+            );
         }
         attributes
     };
@@ -56,7 +65,8 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
             .ok_or_else(|| spot(element).fault(format!("this has no {name}; add one")))
     };
     let is_directed =
-        graph.attribute("edgedefault").is_some_and(|it| it.eq_ignore_ascii_case("directed"));
+        graph.attribute("edgedefault").is_some_and(|it| it.eq_ignore_ascii_case("directed"))
+            || children(graph, "edge").any(|it| it.attribute("directed") == Some("true"));
     let (mut listing, of_graph) = (
         Listing { is_directed, may_have_coordinates: true, ..Listing::default() },
         attributes(graph, "graph"),

@@ -1,6 +1,6 @@
 //! A map as its file lists it, before any repair.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 use std::time::Duration;
 
@@ -18,6 +18,8 @@ pub struct Listing {
     pub may_have_coordinates: bool,
     /// What a reader took for granted or left out, as it continues "N links …", with that N.
     pub remarks: BTreeMap<&'static str, usize>,
+    /// The keys of links' values that mean nothing here.
+    pub unread: BTreeSet<String>,
     /// Anything else to warn of.
     pub warnings: Vec<String>,
 }

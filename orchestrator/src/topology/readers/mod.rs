@@ -74,12 +74,15 @@ impl Format {
             ["topology:", ..] => Self::Brite,
             ["graph" | "graph["] | ["graph", "[", ..] | ["creator", ..] => Self::Gml,
             _ if first.contains("->") && first.contains('@') => Self::Cch,
-            _ if first.matches('|').count() >= 2 && first.starts_with(char::is_numeric) => {
-                Self::Caida
-            }
+            _ if first.starts_with(char::is_numeric) && has_relations(file) => Self::Caida,
             _ => Self::Edges,
         }
     }
+}
+
+/// Small delays could pass for relations, but none is -1 or 0.
+fn has_relations(file: &TextFile) -> bool {
+    file.lines().any(|(_, line)| matches!(line.split('|').nth(2).map(str::trim), Some("-1" | "0")))
 }
 
 /// Returns the map and the SHA-256 of its file. With no format, the content decides.

@@ -33,9 +33,12 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
 
 fn attributes(columns: &[&str]) -> Result<Attributes, String> {
     let column = |index: usize| columns.get(index).copied().unwrap_or_default();
-    let queue = parameter(column(3), "maxpackets").unwrap_or(column(3));
+    let queue =
+        parameter(column(3), "maxpackets").or(parameter(column(3), "maxsize")).unwrap_or(column(3));
+    let is_off =
+        parameter(column(4), "isenabled").is_some_and(|it| it.eq_ignore_ascii_case("false"));
     let loss = match column(4) {
-        "" => String::new(),
+        model if model.is_empty() || is_off => String::new(),
         model => packet_loss(model).map(units::show_percent).ok_or(
             "only a loss of whole packets is read; write ns3::RateErrorModel,ErrorUnit=ERROR_UNIT_PACKET,ErrorRate=0.01",
         )?,
@@ -50,7 +53,7 @@ fn attributes(columns: &[&str]) -> Result<Attributes, String> {
         ("linkspeedraw", &rate),
         ("metric", column(1)),
         ("delay_s", column(2)),
-        ("queue", queue),
+        ("queue", queue.trim_end_matches(['p', 'P'])),
         ("loss", &loss),
     ]))
 }

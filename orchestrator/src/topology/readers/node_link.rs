@@ -7,7 +7,7 @@ use super::listing::{Listing, Parsed, Spot};
 use crate::text_file::TextFile;
 
 pub fn read(file: &TextFile) -> Parsed<Listing> {
-    let root: Value = serde_json::from_str(&file.text).map_err(|it| {
+    let root: Value = serde_json::from_str(&without_nan(&file.text)).map_err(|it| {
         Spot::Line(it.line())
             .fault(format!("this is not JSON ({it}); check that the file is whole"))
     })?;
@@ -20,12 +20,12 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
     let graph = entry(&root, "graph").map(attributes).unwrap_or_default();
     let is_directed = entry(&root, "directed") == Some(&Value::Bool(true));
     let mut listing = Listing { is_directed, may_have_coordinates: true, ..Listing::default() };
+    let has_named_ends = links.iter().any(|it| entry(it, "source").is_some_and(Value::is_string));
     for (index, node) in nodes.iter().enumerate() {
-        // Without ids, links name their ends by position.
         let own = attributes(node);
-        listing.add_node(
-            own.node(own.get("id").unwrap_or(&index.to_string()), Spot::Item("nodes", index))?,
-        );
+        // Without ids, links name their ends by position or by name.
+        let id = own.get("id").or(own.get("name").filter(|_| has_named_ends));
+        listing.add_node(own.node(id.unwrap_or(&index.to_string()), Spot::Item("nodes", index))?);
     }
     for (index, link) in links.iter().enumerate() {
         let (own, spot) = (attributes(link), Spot::Item(key, index));
@@ -34,6 +34,11 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
         listing.add_described_link([end("source")?, end("target")?], &own, &graph, spot)?;
     }
     Ok(listing)
+}
+
+/// Python writes it for a missing number, though JSON has no such thing.
+fn without_nan(text: &str) -> String {
+    text.replace("\": NaN", "\": null").replace("\":NaN", "\":null")
 }
 
 fn entry<'a>(object: &'a Value, key: &str) -> Option<&'a Value> {

@@ -82,9 +82,16 @@ pub fn draft(mut listing: Listing, defaults: Shape) -> Parsed<(Draft, Vec<String
     });
     let no_delay =
         format!("with no delay: given link_defaults.delay, {}", show_duration(defaults.delay));
+    let has_no_rate = |link: &&DraftLink| link.shapes.iter().any(|it| it.rate.is_none());
+    let unlimited = draft.links.iter().filter(has_no_rate).count();
     let repairs = [
         (unplaced.count(), "router", "without coordinates"),
         (as_read.without_delay, "link", &no_delay),
+        (
+            if unlimited < draft.links.len() { unlimited } else { 0 },
+            "link",
+            "with no rate, though others have one: unlimited, unless you set link_defaults.rate",
+        ),
         (relabelled, "repeated label", "told apart by the routers' ids"),
         (
             parallel,
@@ -100,6 +107,13 @@ pub fn draft(mut listing: Listing, defaults: Shape) -> Parsed<(Draft, Vec<String
     let lines = repairs
         .filter(|it| it.0 > 0)
         .map(|(count, noun, text)| format!("{} {text}", counted(count, noun)));
+    if !listing.unread.is_empty() {
+        let keys: Vec<&str> = listing.unread.iter().map(String::as_str).take(20).collect();
+        let fix = "those that are have names such as delay_ms, rate_mbps and loss_percent";
+        listing
+            .warnings
+            .push(format!("these values of links are not read: {}; {fix}", keys.join(", ")));
+    }
     draft.as_read = Some(as_read);
     Ok((draft, lines.chain(listing.warnings).collect()))
 }

@@ -11,7 +11,8 @@ use serde_json::Value;
 
 use super::{CHAIN, Detached};
 use crate::clean_ends::host_state;
-use crate::harness::{Sandbox, wait_until};
+use crate::harness::{EMU, Ran, Sandbox, wait_until};
+use crate::prerequisites::tool;
 
 fn listed(sandbox: &Sandbox, key: &str) -> Vec<Value> {
     sandbox
@@ -118,4 +119,22 @@ fn a_state_folder_that_others_can_reach_is_refused() {
     fs::rename(sandbox.path("open"), sandbox.path("state")).unwrap();
     fs::set_permissions(sandbox.path("state"), fs::Permissions::from_mode(0o755)).unwrap();
     sandbox.emu(&["ls"]).ended(1, &["yours alone"]);
+}
+
+#[test]
+fn a_shell_gives_the_terminal_back() {
+    let (Some(lab), Some(_)) = (Detached::new(CHAIN, &[]), tool("script")) else { return };
+    lab.write("typed", "exit 5\n");
+    let inner = format!(
+        "{EMU} exec lab a -- sh; echo code $?; set -- $(cat /proc/$$/stat); echo $(($5 - $8)) apart"
+    );
+    let mut terminal = lab.command("timeout");
+    terminal
+        .args(["60", "script", "-qc", &inner, "/dev/null"])
+        .stdin(fs::File::open(lab.path("typed")).unwrap());
+    let output = Ran::of(&mut terminal).succeeded().stdout;
+    assert!(
+        output.contains("code 5") && output.contains("\n0 apart") && !output.contains("Cannot"),
+        "{output}"
+    );
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{CHAIN, Detached, python, script};
 use crate::harness::{GRID, Running, Sandbox, wait_until};
-use crate::prerequisites::python_tool;
+use crate::prerequisites::{python_tool, tool};
 
 pub fn produce(lab: &Detached, node: &str, prefix: &str) -> Option<Running> {
     Some(lab.serve(node, &[&python()?, &script("producer"), prefix], "registered"))
@@ -121,7 +121,9 @@ fn programs_get_their_data_under_every_scheme() {
             {"name": "/app/1"}, {"name": "/app/2"}, {"name": "/app/1"},
             {"name": "/app/3", "can_be_prefix": true}, {"name": "/app/2", "must_be_fresh": true},
         ]);
-        for node in ["r3", "r10"] {
+        // Those that send it away from a producer on its own router must bring it back.
+        let leaves_first = ["hash-routing", "label"].iter().any(|it| setting.ends_with(it));
+        for node in ["r3"].into_iter().chain(leaves_first.then_some("r10")) {
             let outcomes = fetch(&lab, node, interests.clone());
             let is_whole = outcomes.as_array().unwrap().iter().all(|it| it["digest"].is_string());
             assert!(is_whole, "{setting} at {node}: {outcomes}");
@@ -155,4 +157,30 @@ while True:
     lab.on_lab(&["check"], &["nodes.d={forwarder: none, prefixes: x}"])
         .ended(2, &["is no NDN name"]);
     assert_eq!(lab.resolved(&["forwarder=none"])["nodes"]["b"]["forwarder"], "none");
+}
+
+#[test]
+fn programs_and_pings_that_never_stop_do_not_hold_a_run_up() {
+    let (Some(lab), Some(_)) = (Detached::new(CHAIN, &["topology.links.0.loss=5%"]), tool("ping"))
+    else {
+        return;
+    };
+    let Some(producer) = produce(&lab, "d", "/app") else { return };
+    let waited = |out| {
+        lab.emu(&["run", "lab", "--out", out]).succeeded();
+        lab.results(out).summary["seconds"]["drain"].as_f64().unwrap()
+    };
+    let _ping = lab.serve("a", &["ping", "-q", "-i", "0.002", "-w", "100", "d"], "PING");
+    // Against the minute after which a run gives up waiting.
+    assert!(waited("pinged") < 30.0);
+    let endless =
+        json!(vec![json!({"name": "/app/x", "must_be_fresh": true, "lifetime": 99}); 2000])
+            .to_string();
+    let _consumer = lab.spawn(
+        "consumer",
+        &["exec", "lab", "b", "--", &python().unwrap(), &script("consumer"), &endless],
+    );
+    wait_until("it is asking", || made(&producer).len() > 2);
+    assert!(waited("asked") < 30.0);
+    assert!(lab.results("asked").summary["warnings"].to_string().contains("programs sent"));
 }
