@@ -27,11 +27,11 @@ pub fn speed(bench: &Bench) {
     let like_icarus = [
         "origins.delay=25ms",
         "cache={size: 186, placement: lce}",
-        "workload={catalog: 100000, rate: 1, warmup: 200000, requests: 200000}",
+        "workload={catalog: 100000, rate: 1, warmup: 200000, requests: 100000}",
     ];
     let rate = |_| {
         let seconds = &bench.sim(&like_icarus).summary["seconds"];
-        400.0 / (seconds["warmup"].as_f64().unwrap() + seconds["measure"].as_f64().unwrap())
+        300.0 / (seconds["warmup"].as_f64().unwrap() + seconds["measure"].as_f64().unwrap())
     };
     let ours: Sample = (0..3).map(rate).collect();
     let is_met = ours.median() * 1e3 >= 20.0 * ICARUS_REQUESTS_A_SECOND;

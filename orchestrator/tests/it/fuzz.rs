@@ -79,7 +79,7 @@ origins: {at: {except: *a}, delay: 5ms..9ms, replicas: 2, reputation: [1, 0.5]}
 consumers: {at: leaves, per_router: 1..3, delay: 1ms}
 cache: {total: 0.3, proportional_to: bc, placement: {name: fixed, p: 0.5}, replacement: slru}
 forwarding: {name: efib-dynamic, extra_budget: 2}
-nodes: {core: {cache: {size: 1MB}}, r5: {forwarder: none, prefixes: [/a/seg=1]}}
+nodes: {core: {cache: {size: 2KB}}, r5: {forwarder: none, prefixes: [/a/seg=1]}}
 events: [{at: 1s, link: [r0, r1], delay: 3ms}, {at: 2s, router: r2, stop: true}]
 reconverge: 1s
 workload:
