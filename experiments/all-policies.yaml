@@ -40,6 +40,9 @@ studies:
         of: {cache.placement: cl4m}
         over: {cache.placement: [lce, unicache]}
         is: below 1
+        cause: >
+          It beats LCE but not UniCache. On Tiscali most paths share a few central routers, so it
+          leaves most of the storage unused.
       - says: MPC has a higher cache-hit ratio than LCE
         value: node_hit_ratio
         of: {cache.placement: mpc}

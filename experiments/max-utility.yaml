@@ -59,6 +59,9 @@ studies:
         says: Max-Utility has the least delay for highly reputed content with any capacity
         value: cache_latency_high_ms
         is: below 1
+        cause: &weights >
+          With equal weights, scarcity outweighs popularity, so the network keeps one copy of nearly
+          everything, seldom near those who ask. See the study of weights.
       - <<: *best
         says: ProbCache and Prob(0.3) have a higher hit ratio than CEE
         value: node_hit_ratio
@@ -67,12 +70,14 @@ studies:
       - <<: *best
         says: Max-Utility has the highest hit ratio with any capacity
         value: node_hit_ratio
+        cause: *weights
       - <<: *best
         says: At 10%, its hit ratio is at least 44% above ProbCache's
         value: node_hit_ratio
         of: {scheme: Max-Utility, cache.total: 10%}
         over: {scheme: ProbCache}
         is: 1.44..
+        cause: *weights
 
   skewness:
     cases: *schemes
@@ -90,9 +95,11 @@ studies:
         says: It has the least delay for highly reputed content at any skewness
         value: cache_latency_high_ms
         is: below 1
+        cause: *weights
       - <<: *best
         says: It has the highest hit ratio at any skewness
         value: node_hit_ratio
+        cause: *weights
 
   weights:
     about: How much the weights of popularity, scarcity and reputation matter, at the default point.
@@ -104,7 +111,7 @@ studies:
         "1, 0.001, 0.001": {cache.placement: {beta: 0.001, gamma: 0.001}}
         "1, 0, 0": {cache.placement: {beta: 0, gamma: 0}}
     figures:
-      - {name: weights, title: Max-Utility by its weights, y: [diversity, cache_latency_high_ms, node_hit_ratio]}
+      - {name: weights, title: Max-Utility by its weights, kind: ranked, y: [diversity, cache_latency_high_ms, node_hit_ratio]}
 
   real-packets:
     about: The default point, at 500 requests a second.

@@ -50,6 +50,9 @@ studies:
         over: {estimator: [CS, OS, OA]}
         mean_over: workload.zipf
         is: below 1
+        cause: >
+          Not isolated. At a hundredth of the paper's object size, every ranking is close to chance,
+          and CM gives its highest estimate to any chunk at a quiet router.
       - <<: *lower
         says: Without suppression and with q = 0.5, CM's error is at least 18% below the others'
         of: {estimator: CM, suppression: no suppression, workload.plateau: 0.5}
@@ -62,10 +65,12 @@ studies:
         says: OA is more accurate than OS
         of: {estimator: OA}
         over: {estimator: OS}
+        cause: null
       - <<: *lower
         says: With suppression, OA is more accurate than CS
         of: {estimator: OA, suppression: suppression}
         over: {estimator: CS}
+        cause: null
       - <<: *lower
         says: Estimates by chunk are at least 23% more accurate than those by object
         of: {estimator: [CS, CM]}

@@ -62,43 +62,57 @@ studies:
         over: {strategy: [LCE, ProbCache, CL4M]}
         mean_over: map
         is: 1..
+        cause: >
+          MAGIC is always the best, but at some points LCD is up to 3% behind another.
       - <<: *on_all_maps
         says: At low popularity, LCD's cache hit overtakes MAGIC's in large caches
         of: {strategy: LCD, workload.zipf: 0.65, cache.size: 1000}
         over: {strategy: MAGIC}
         is: above 1
+        cause: &history >
+          The paper gives no rate or warm-up. MAGIC learns from every request, and does better the
+          more of them it has seen.
       - <<: *on_all_maps
         says: LCE and ProbCache have almost the same cache hit
         of: {strategy: ProbCache}
         over: {strategy: LCE}
         is: 0.9..1.1
+        cause: &probcache >
+          Ours is the published formula, which stores about a tenth as often as LCE. That filters
+          well in small caches, and fills large ones slowly. Their simulator stores with 1 ÷ (hops +
+          1), and its LRU does not refresh on a hit.
       - <<: *on_all_maps
         says: ProbCache stores less often than LCE
         value: caching_frequency
         of: {strategy: ProbCache}
         over: {strategy: LCE}
         is: below 1
+        cause: null
       - <<: *on_all_maps
         says: At high popularity and in large caches, CL4M has the worst cache hit
         of: {strategy: CL4M, workload.zipf: [1.5, 2.0], cache.size: [100, 1000]}
         over: {strategy: [LCE, LCD, ProbCache, MAGIC]}
         is: below 1
+        cause: *probcache
       - <<: *on_all_maps
         says: MAGIC has the best stretch
         value: stretch
         of: {strategy: MAGIC}
         over: {strategy: [LCE, LCD, ProbCache, CL4M]}
         is: ..1
+        cause: null
       - says: MAGIC's stretch is 97% at α = 0.65 in the largest cache
         value: stretch
         of: {strategy: MAGIC, workload.zipf: 0.65, cache.size: 1000}
         mean_over: map
         is: 0.96..0.98
+        cause: *history
       - says: MAGIC's stretch is 88% at α = 1.1 in the smallest cache
         value: stretch
         of: {strategy: MAGIC, workload.zipf: 1.1, cache.size: 1}
         mean_over: map
         is: 0.868..0.892
+        cause: *history
       - says: MAGIC's stretch is 33% at α = 1.1 in the largest cache
         value: stretch
         of: {strategy: MAGIC, workload.zipf: 1.1, cache.size: 1000}
@@ -110,24 +124,31 @@ studies:
         minus: {strategy: LCE}
         mean_over: map
         is: 0.36..0.44
+        cause: &stretch >
+          A popular object reaches the consumer's router within a few requests, and stays. LCD's
+          poor stretch did not appear in a rerun of their own simulator either.
       - says: There, CL4M's stretch is 40 points worse than LCE's too
         value: stretch
         of: {strategy: CL4M, workload.zipf: [1.5, 2.0], cache.size: 1000}
         minus: {strategy: LCE}
         mean_over: map
         is: 0.36..0.44
+        cause: *stretch
       - <<: *on_all_maps
         says: LCE has the lowest diversity
         value: diversity
         of: {strategy: LCE}
         over: {strategy: [LCD, ProbCache, CL4M, MAGIC]}
         is: ..1
+        cause: >
+          MAGIC's is lower, since every router keeps the same few most requested objects.
       - <<: *on_all_maps
         says: Above α = 0.65, LCD has the highest diversity
         value: diversity
         of: {strategy: LCD, workload.zipf: [1.1, 1.5, 2.0]}
         over: {strategy: [LCE, ProbCache, CL4M, MAGIC]}
         is: 1..
+        cause: *probcache
 
   cost-by-size:
     about: >
