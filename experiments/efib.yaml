@@ -63,14 +63,23 @@ studies:
         of: {scheme: Dynamic}
         over: {scheme: NDN}
         is: above 3
+        cause: >
+          The authors' own stored results give 2.4 times, for a catalog of 10^4. Their baseline is
+          ProbCache, as here.
       - says: The static cost fetches nearly 30% from both sides
         value: discovery_both
         of: {scheme: Static}
         is: 0.27..0.33
+        cause: &catalog >
+          The authors' stored results are for 10^4 objects, not the 10^6 of their Table 1. With 10^6
+          the caches are still filling when the run ends, and the more so the larger they are.
       - says: The dynamic cost fetches at most 10.8% from both sides
         value: discovery_both
         of: {scheme: Dynamic}
         is: ..0.108
+        cause: &static_cost >
+          With 10^6 objects, few positions of a table are used twice, so the dynamic cost hardly
+          rises and acts like the static one. The authors' stored results are for 10^4.
       - says: The dynamic cost's intra-AS discovery is comparable to NRR's
         value: *found
         of: {scheme: Dynamic}
@@ -80,6 +89,9 @@ studies:
         value: trail_success
         of: {scheme: Static}
         is: 0.513..0.627
+        cause: >
+          Their placement can keep no copy, so more of their trails lead to nothing, and their
+          stored results are for 10^4 objects.
 
   fig5:
     cases:
@@ -119,10 +131,12 @@ studies:
         value: discovery_both
         of: {scheme: Dynamic, cache.total: 0.8}
         is: below 0.04
+        cause: *static_cost
       - says: With storage of 0.9, the static cost fetches over 40% from both sides
         value: discovery_both
         of: {scheme: Static, cache.total: 0.9}
         is: above 0.4
+        cause: *catalog
       - says: Both costs have nearly NRR's latency, with any storage
         value: latency_mean_ms
         of: {scheme: [Static, Dynamic]}
@@ -146,6 +160,8 @@ studies:
         of: {scheme: Dynamic}
         over: {scheme: Static}
         is: below 1
+        cause: >
+          Their latency leaves out the request's leg. Here the two costs act almost alike.
 
   fig8:
     cases:
@@ -169,10 +185,12 @@ studies:
         value: discovery_off_path
         of: {scheme: Dynamic, forwarding.extra_budget: 1}
         is: 0.345..0.421
+        cause: *static_cost
       - says: With a = 1, the static cost finds 26.8% off the path
         value: discovery_off_path
         of: {scheme: Static, forwarding.extra_budget: 1}
         is: 0.241..0.295
+        cause: *catalog
 
   fig9:
     vary: {forwarding.increase: [0.25, 1, 2, 3]}

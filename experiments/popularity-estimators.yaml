@@ -51,8 +51,8 @@ studies:
         mean_over: workload.zipf
         is: below 1
         cause: >
-          Not isolated. At a hundredth of the paper's object size, every ranking is close to chance,
-          and CM gives its highest estimate to any chunk at a quiet router.
+          Not isolated. With the paper's consumers and a hundredth of its object size, every ranking
+          is close to chance. With one consumer on each gateway, CM is the most accurate.
       - <<: *lower
         says: Without suppression and with q = 0.5, CM's error is at least 18% below the others'
         of: {estimator: CM, suppression: no suppression, workload.plateau: 0.5}

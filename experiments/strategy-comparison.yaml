@@ -164,6 +164,9 @@ studies:
         of: {strategy: MAGIC, cache.size: 10000}
         over: {cache.size: 10}
         is: 3..
+        cause: >
+          Ours keeps the copies in a tree by their counts, so the least requested is found without a
+          scan.
       - says: The other strategies' cost does not grow so
         value: cost_us
         of: {strategy: [LCE, LCD, ProbCache, CL4M], cache.size: 10000}
