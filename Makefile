@@ -12,6 +12,8 @@ CARGO := env cargo
 INSTALLED := $(DESTDIR)$(PREFIX)/bin
 # `cargo fmt` does not look inside the macro that declares these.
 POLICIES := $(wildcard $(addprefix forwarder/src/,placement/*.rs replacement/*.rs forwarding/*.rs))
+# More than the cores, since a test on real packets mostly waits.
+TEST_THREADS := $(or $(RUST_TEST_THREADS),$(shell expr $$(nproc) + 2))
 
 .PHONY: run build test test-slurm test-dist lint bench docs dist install
 
@@ -24,7 +26,7 @@ build:
 
 test:
 	scripts/setup test
-	scripts/cargo-with-namespaces test --release --locked
+	RUST_TEST_THREADS=$(TEST_THREADS) scripts/cargo-with-namespaces test --release --locked
 	scripts/test-tutorial
 	scripts/test-netem
 

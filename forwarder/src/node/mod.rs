@@ -210,9 +210,12 @@ impl Node {
 
     /// When `on_time` next has work. It is never in the past, where a simulator would follow it.
     pub fn next_deadline(&self) -> Option<Time> {
+        let timer = self.timers.next_deadline();
         let deadlines = [
-            self.pit.next_deadline(),
-            self.timers.next_deadline(),
+            timer,
+            // An entry's expiry sends nothing, so it can wait for the next input, unless it also
+            // ends the wait for a timer.
+            timer.and_then(|_| self.pit.next_deadline()),
             self.placement.next_deadline(),
             self.schedule.next_event(),
             self.next_tick(),

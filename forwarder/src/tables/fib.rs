@@ -7,19 +7,21 @@ use crate::config::{Route, Way};
 use crate::ids::FaceId;
 use crate::packet::Name;
 
+#[derive(Default)]
 pub struct Fib {
     next_hops: FxHashMap<Box<[u8]>, SmallVec<[Way; 1]>>,
-    longest_prefix_bytes: usize,
+    /// In bytes, of every prefix that it has had, shortest first.
+    lengths: SmallVec<[usize; 2]>,
 }
 
 impl Fib {
     /// Routes for one prefix keep their order, best first.
     pub fn new(routes: &[Route]) -> Self {
-        let mut fib = Self { next_hops: FxHashMap::default(), longest_prefix_bytes: 0 };
+        let mut fib = Self::default();
         for route in routes {
             let prefix = route.prefix.encoded();
             fib.next_hops.entry(prefix.into()).or_default().push(route.way);
-            fib.longest_prefix_bytes = fib.longest_prefix_bytes.max(prefix.len());
+            fib.note_length(prefix.len());
         }
         fib
     }
@@ -29,7 +31,13 @@ impl Fib {
         let prefix = prefix.encoded();
         self.next_hops.remove(prefix);
         self.next_hops.extend((!ways.is_empty()).then(|| (prefix.into(), ways.into())));
-        self.longest_prefix_bytes = self.longest_prefix_bytes.max(prefix.len());
+        self.note_length(prefix.len());
+    }
+
+    fn note_length(&mut self, length: usize) {
+        if let Err(place) = self.lengths.binary_search(&length) {
+            self.lengths.insert(place, length);
+        }
     }
 
     /// Replaces the routes to origins, and keeps those to programs.
@@ -49,11 +57,9 @@ impl Fib {
 
     /// The next hops of the longest prefix that matches, best first.
     pub fn next_hops(&self, name: &Name) -> &[Way] {
-        name.prefixes()
-            .take_while(|prefix| prefix.len() <= self.longest_prefix_bytes)
-            .filter_map(|prefix| self.next_hops.get(prefix))
-            .last()
-            .map_or(&[], |ways| ways)
+        // Each component states its length, so bytes that match are whole components.
+        let ways_of = |&length: &usize| self.next_hops.get(name.encoded().get(..length)?);
+        self.lengths.iter().rev().find_map(ways_of).map_or(&[], |ways| ways)
     }
 
     /// The best next hop that does not lead back to `from`.

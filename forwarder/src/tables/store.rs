@@ -1,7 +1,7 @@
 //! The content store. It keeps the Data; its replacement policy only picks victims.
 
 use anyhow::Result;
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
 use serde::{Deserialize, Serialize};
 
 use super::signed::SignedIndex;
@@ -16,7 +16,8 @@ pub struct ContentStore {
     capacity: usize,
     slots: Vec<Option<Stored>>,
     free_slots: Vec<Slot>,
-    slot_of: FxHashMap<Name, Slot>,
+    /// By the hash of the name in each, which is not kept twice.
+    taken_slots: HashTable<Slot>,
     signed: SignedIndex,
     replacement: Box<dyn Replacement>,
 }
@@ -38,8 +39,8 @@ pub enum Insertion {
 impl ContentStore {
     /// Memory is taken as the store fills, not up front.
     pub fn new(capacity: usize, replacement: Box<dyn Replacement>) -> Self {
-        let (slots, free_slots, slot_of, signed) = Default::default();
-        Self { capacity, slots, free_slots, slot_of, signed, replacement }
+        let (slots, free_slots, taken_slots, signed) = Default::default();
+        Self { capacity, slots, free_slots, taken_slots, signed, replacement }
     }
 
     pub fn capacity(&self) -> usize {
@@ -47,7 +48,7 @@ impl ContentStore {
     }
 
     pub fn count(&self) -> usize {
-        self.slot_of.len()
+        self.taken_slots.len()
     }
 
     pub fn has_room(&self) -> bool {
@@ -59,12 +60,22 @@ impl ContentStore {
     }
 
     pub fn holds(&self, name: &Name) -> bool {
-        self.slot_of.contains_key(name)
+        self.slot_of(name).is_some()
+    }
+
+    fn slot_of(&self, name: &Name) -> Option<Slot> {
+        let has_it = |slot: &Slot| name_in(&self.slots, *slot) == Some(name);
+        self.taken_slots.find(name.stable_hash(), has_it).copied()
+    }
+
+    fn note_taken(&mut self, slot: Slot) {
+        let hash = |slot: &Slot| name_in(&self.slots, *slot).map_or(0, Name::stable_hash);
+        self.taken_slots.insert_unique(hash(&slot), slot, hash);
     }
 
     /// Counts as a use for the replacement policy.
     pub fn lookup(&mut self, name: &Name, from: FaceId) -> Option<&Data> {
-        self.note_use(self.slot_of.get(name).copied(), name, from)
+        self.note_use(self.slot_of(name), name, from)
     }
 
     /// Likewise, and heeds all that the Interest asks for.
@@ -79,15 +90,14 @@ impl ContentStore {
                 .split_digest()
                 .is_none_or(|(_, wanted)| digest().is_some_and(|it| it == wanted))
         };
-        let exact =
-            || self.slot_of.get(&interest.name).copied().filter(|_| !interest.must_be_fresh);
+        let exact = || self.slot_of(&interest.name).filter(|_| !interest.must_be_fresh);
         let slot = self.signed.find(interest, now).filter(has_digest).or_else(exact);
         self.note_use(slot, &interest.name, from)
     }
 
     /// A program's newer Data takes the place of a stored copy of its name, and is fresh again.
     pub fn renew(&mut self, data: &Data, now: Time) {
-        if let Some(&slot) = self.slot_of.get(&data.name)
+        if let Some(slot) = self.slot_of(&data.name)
             && let Some(stored) = &mut self.slots[slot.index()]
         {
             stored.data = data.clone();
@@ -111,7 +121,7 @@ impl ContentStore {
         }
         let mut insertion = Insertion::Added;
         if !self.has_room() {
-            let named = victim.and_then(|name| self.slot_of.get(name).copied());
+            let named = victim.and_then(|name| self.slot_of(name));
             let slot = named.or_else(|| self.replacement.victim(arrival));
             match slot.and_then(|slot| self.vacate(slot)) {
                 Some(old) => insertion = Insertion::Replaced(old),
@@ -123,24 +133,32 @@ impl ContentStore {
             Slot(self.slots.len() as u32 - 1)
         });
         self.slots[slot.index()] = Some(Stored { data: arrival.data.clone(), since: arrival.now });
-        self.slot_of.insert(arrival.data.name.clone(), slot);
+        self.note_taken(slot);
         self.signed.add(arrival.data, slot, arrival.now);
         self.replacement.on_insert(slot, arrival);
         insertion
     }
 
     pub fn remove(&mut self, name: &Name) -> Option<Stored> {
-        self.vacate(*self.slot_of.get(name)?)
+        self.vacate(self.slot_of(name)?)
     }
 
     fn vacate(&mut self, slot: Slot) -> Option<Stored> {
         let old = self.slots[slot.index()].take()?;
         self.replacement.on_remove(slot);
-        self.slot_of.remove(&old.data.name);
+        if let Ok(taken) =
+            self.taken_slots.find_entry(old.data.name.stable_hash(), |it| *it == slot)
+        {
+            taken.remove();
+        }
         self.signed.remove(&old.data);
         self.free_slots.push(slot);
         Some(old)
     }
+}
+
+fn name_in(slots: &[Option<Stored>], slot: Slot) -> Option<&Name> {
+    slots[slot.index()].as_ref().map(|it| &it.data.name)
 }
 
 impl Snapshot for ContentStore {
@@ -153,9 +171,13 @@ impl Snapshot for ContentStore {
     fn restore(&mut self, bytes: &mut &[u8]) -> Result<()> {
         self.slots.restore(bytes)?;
         self.free_slots.restore(bytes)?;
-        let held = self.slots.iter().zip(0..).filter_map(|(it, slot)| Some((it.as_ref()?, slot)));
-        held.clone().for_each(|(it, slot)| self.signed.add(&it.data, Slot(slot), it.since));
-        self.slot_of = held.map(|(it, slot)| (it.data.name.clone(), Slot(slot))).collect();
+        self.taken_slots.clear();
+        for slot in (0..self.slots.len() as u32).map(Slot) {
+            if let Some(Stored { data, since }) = &self.slots[slot.index()] {
+                self.signed.add(data, slot, *since);
+                self.note_taken(slot);
+            }
+        }
         self.replacement.restore(bytes)
     }
 }

@@ -110,16 +110,12 @@ fn decode_body(element: &Element, nack: Option<NackReason>) -> Result<Body, Wire
 /// Replaces the content of `out` with the packet, which is left bare if it has no link header.
 pub fn encode(packet: &Packet, out: &mut Vec<u8>) -> Result<(), WireError> {
     out.clear();
-    encode_headers(packet, out);
-    if out.is_empty() {
-        encode_body(&packet.body, out);
-    } else {
-        out.clear();
-        tlv::put_nested(out, LP_PACKET, |out| {
-            encode_headers(packet, out);
-            tlv::put_nested(out, FRAGMENT, |out| encode_body(&packet.body, out));
-        });
+    if let (headers @ 1.., body) = part_lengths(packet) {
+        tlv::put_head(out, LP_PACKET, headers + tlv::length(FRAGMENT, body));
+        encode_headers(packet, out);
+        tlv::put_head(out, FRAGMENT, body);
     }
+    encode_body(&packet.body, out);
     if out.len() > MAX_PACKET_BYTES { Err(WireError::Oversized) } else { Ok(()) }
 }
 

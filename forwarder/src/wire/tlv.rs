@@ -144,9 +144,13 @@ pub fn length(kind: u64, value_bytes: usize) -> usize {
     number_bytes(kind) + number_bytes(value_bytes as u64) + value_bytes
 }
 
-pub fn put(out: &mut Vec<u8>, kind: u64, value: &[u8]) {
+pub fn put_head(out: &mut Vec<u8>, kind: u64, value_bytes: usize) {
     put_number(out, kind);
-    put_number(out, value.len() as u64);
+    put_number(out, value_bytes as u64);
+}
+
+pub fn put(out: &mut Vec<u8>, kind: u64, value: &[u8]) {
+    put_head(out, kind, value.len());
     out.extend_from_slice(value);
 }
 

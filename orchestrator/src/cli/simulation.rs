@@ -61,7 +61,7 @@ impl Observer for Follower<'_, '_, '_> {
             write_log(folder, &plan.nodes[node.index()], &line)?;
         }
         if let Some(ledger) = ledger {
-            ledger.add_log(node, line);
+            ledger.add_log(node, line)?;
         }
         Ok(())
     }

@@ -18,6 +18,8 @@ use super::{OwnedFolder, ResultFolder};
 use crate::plan::Plan;
 use crate::workload::{Outcome, PhaseReport, Record, first_serial};
 
+const DISCOVERY: &str = ".discovery";
+
 pub struct Ledger<'a> {
     folder: &'a OwnedFolder,
     file: &'static Path,
@@ -55,7 +57,7 @@ impl<'a> Ledger<'a> {
             rank_error: RankError::default(),
             tally: Tally::default(),
             logs: Logs::new(plan),
-            discovery: Discovery::new(first_serial),
+            discovery: Discovery::new(first_serial, folder.scratch(DISCOVERY)?),
         })
     }
 
@@ -69,7 +71,7 @@ impl<'a> Ledger<'a> {
     pub fn add_record(&mut self, record: &Record) -> Result<()> {
         let row = row_of(record, self.plan);
         self.tally.add(&row);
-        self.discovery.add_record(record);
+        self.folder.explain(Path::new(DISCOVERY), self.discovery.add_record(record))?;
         let download = self.tally.downloads.add(&row, record.download.chunks);
         if let Some((writer, download)) = self.downloads.as_mut().zip(download) {
             self.folder.explain(Path::new(DOWNLOADS), writer.serialize(download))?;
@@ -78,10 +80,11 @@ impl<'a> Ledger<'a> {
         self.folder.explain(self.file, written)
     }
 
-    pub fn add_log(&mut self, node: NodeId, line: LogLine) {
+    pub fn add_log(&mut self, node: NodeId, line: LogLine) -> Result<()> {
         match line {
             LogLine::Served { answers } => {
-                answers.iter().for_each(|it| self.discovery.add_answer(it))
+                let added = answers.iter().try_for_each(|it| self.discovery.add_answer(it));
+                self.folder.explain(Path::new(DISCOVERY), added)?;
             }
             LogLine::Popularity { notes } => notes
                 .into_iter()
@@ -89,6 +92,7 @@ impl<'a> Ledger<'a> {
                 .for_each(|it| self.rank_error.add(it)),
             other => self.logs.add(node, other),
         }
+        Ok(())
     }
 
     pub fn close(mut self, measurement: Option<&PhaseReport>) -> Result<Totals> {
@@ -101,7 +105,8 @@ impl<'a> Ledger<'a> {
         let Self { plan, tally, logs, .. } = self;
         let (nodes, traffic) = (logs.rows(plan), Traffic::new(plan, &logs, measurement));
         let has_every_log = logs.totals.iter().all(Option::is_some);
-        let discovery = if has_every_log { self.discovery.metrics() } else { Default::default() };
+        let discovery = has_every_log.then(|| self.discovery.metrics()).transpose();
+        let discovery = self.folder.explain(Path::new(DISCOVERY), discovery)?.unwrap_or_default();
         let rank_error = self.rank_error.mean().filter(|_| has_every_log);
         let metrics = tally.metrics(&nodes, logs.cached.len(), &traffic, discovery, rank_error);
         Ok(Totals { tally, nodes, traffic, metrics })

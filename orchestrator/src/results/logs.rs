@@ -22,7 +22,7 @@ pub fn log_name(node: &NodeConfig) -> String {
 pub fn read_logs(
     folder: &OwnedFolder,
     plan: &Plan,
-    mut take: impl FnMut(NodeId, LogLine),
+    mut take: impl FnMut(NodeId, LogLine) -> Result<()>,
 ) -> Result<()> {
     for node in &plan.nodes {
         let path = folder.path.join(log_name(node));
@@ -30,7 +30,7 @@ pub fn read_logs(
         for line in BufReader::new(folder.read(&log_name(node)).with_context(failure)?).split(b'\n')
         {
             match serde_json::from_slice(&line.with_context(failure)?) {
-                Ok(line) => take(node.id, line),
+                Ok(line) => take(node.id, line)?,
                 // A killed forwarder leaves half a line.
                 Err(error) if error.is_eof() => break,
                 Err(error) => return Err(error).with_context(failure),

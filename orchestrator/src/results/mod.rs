@@ -17,6 +17,7 @@ mod read;
 mod recorder;
 mod rows;
 mod safe_path;
+mod spilling_table;
 mod summary;
 mod traffic;
 mod twin;

@@ -50,11 +50,16 @@ impl OwnedFolder {
     }
 
     pub fn create(&self, name: &str) -> Result<File> {
-        let flags = OFlag::O_WRONLY | OFlag::O_CREAT | OFlag::O_EXCL | OFlag::O_CLOEXEC;
+        let flags = OFlag::O_RDWR | OFlag::O_CREAT | OFlag::O_EXCL | OFlag::O_CLOEXEC;
         let opened = openat(&self.descriptor, name, flags, Mode::from_bits_truncate(0o666));
         let descriptor = self.explain(Path::new(name), opened)?;
         self.owner.inspect(|owner| owner.hand_over(&descriptor));
         Ok(descriptor.into())
+    }
+
+    /// A file that has lost its name, and so ends with the process.
+    pub fn scratch(&self, name: &str) -> Result<File> {
+        self.create(name).inspect(|_| self.remove(name))
     }
 
     /// Opens a file that `create` made, to add to its end.

@@ -1,6 +1,6 @@
 //! Result folders that released versions wrote. Every later version must open them whole.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
@@ -11,10 +11,13 @@ fn keys(value: &Value, path: &str) -> Vec<String> {
     value.as_object().map_or(vec![path.to_owned()], |it| it.iter().flat_map(below).collect())
 }
 
+fn stored(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name)
+}
+
 /// Copies the folder to `old`, and draws its report.
 pub fn with_stored_folder(sandbox: Sandbox, name: &str) -> Sandbox {
-    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name);
-    Ran::of(sandbox.command("cp").arg("-r").arg(stored).arg("old")).succeeded();
+    Ran::of(sandbox.command("cp").arg("-r").arg(stored(name)).arg("old")).succeeded();
     sandbox.emu(&["report", "old"]).succeeded();
     sandbox
 }
@@ -69,5 +72,32 @@ fn folders_with_a_twin_a_trace_or_events_redraw_and_simulate_as_they_did() {
         assert_eq!(twin.lines().count(), again.lines().count());
         // A later version may add columns.
         assert!(twin.lines().zip(again.lines()).all(|(old, new)| new.starts_with(old)), "{name}");
+    }
+}
+
+#[test]
+fn a_format_1_sweep_redraws_and_its_experiment_gives_the_same_tables() {
+    let sandbox = with_stored_folder(Sandbox::new(""), "format-1-sweep");
+    let experiment = stored("format-1-experiment/experiment.yaml");
+    sandbox.emu(&["sweep", experiment.to_str().unwrap(), "--out", "new"]).succeeded();
+    let text = |path: PathBuf| std::fs::read_to_string(path).unwrap();
+    for folder in ["old", "new"].map(|it| sandbox.path(it)) {
+        assert!(text(folder.join("report.html")).contains("<svg"));
+        for file in ["runs.csv", "summary.csv", "claims.csv"] {
+            // A run's folder is named after the binary, and a later version may add rows or columns.
+            let rows = |text: String| -> Vec<String> {
+                let cells = |row: &str| {
+                    row.split(',')
+                        .filter(|it| !it.starts_with("runs/"))
+                        .collect::<Vec<_>>()
+                        .join(",")
+                };
+                text.lines().map(cells).collect()
+            };
+            let now = rows(text(folder.join(file)));
+            for row in rows(text(stored("format-1-sweep").join(file))) {
+                assert!(now.iter().any(|it| it.starts_with(&row)), "{file}: {row}");
+            }
+        }
     }
 }

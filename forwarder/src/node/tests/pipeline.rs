@@ -73,11 +73,11 @@ fn an_entry_expires_with_its_last_request_and_late_data_is_not_stored() {
     let mut node = router();
     let sent = only(handle(&mut node, 0, CONSUMER, interest(1, 0, 0))).1;
     handle(&mut node, 400, DOWN, interest(1, 1, 0));
-    assert_eq!(node.next_deadline(), Some(at(1400)));
+    assert_eq!(node.next_deadline(), None, "an expiry is not worth a wake-up");
     node.on_time(at(1399), &mut Sends::new());
     assert_eq!(node.pending(), 1);
     node.on_time(at(1400), &mut Sends::new());
-    assert_eq!((node.pending(), node.next_deadline(), node.counters.expired), (0, None, 1));
+    assert_eq!((node.pending(), node.counters.expired), (0, 1));
     assert!(handle(&mut node, 1500, UP, origin_answer(sent)).is_empty());
     assert_eq!(node.cached(), 0);
 }

@@ -42,7 +42,7 @@ fn loss_comes_and_goes(backend: &str) {
     // Counted by the receiver's kernel, since ping does not wait for a late answer.
     let arrivals = |count: usize| {
         let echoes = || -> f64 {
-            let counters = lab.exec("b", &["cat", "/proc/net/snmp"]).stdout;
+            let counters = lab.exec("b", &["cat", "/proc/net/snmp"]).succeeded().stdout;
             let mut icmp =
                 counters.lines().filter(|it| it.starts_with("Icmp:")).map(|it| it.split(' '));
             let mut pairs = icmp.next().unwrap().zip(icmp.next().unwrap());
