@@ -133,20 +133,24 @@ impl Heading {
 }
 
 fn halved_png(rgb: &[u8], (width, height): (u32, u32)) -> Result<Vec<u8>> {
-    let mut halved = Vec::with_capacity(rgb.len() / 4);
+    let mut halved = Vec::with_capacity(rgb.len() / 12);
     for rows in rgb.chunks_exact(6 * width as usize) {
         let (upper, lower) = rows.split_at(rows.len() / 2);
-        for (a, b) in upper.as_chunks::<6>().0.iter().zip(lower.as_chunks::<6>().0) {
-            let sum =
-                |at: usize| [a[at], a[at + 3], b[at], b[at + 3]].map(u16::from).iter().sum::<u16>();
-            halved.extend([0, 1, 2].map(|channel| (sum(channel) / 4) as u8));
-        }
+        let squares = upper.as_chunks::<6>().0.iter().zip(lower.as_chunks::<6>().0);
+        halved.extend(squares.map(|(a, b)| {
+            let column = |at: usize| u16::from(a[at]) + u16::from(b[at]);
+            let mean = |channel: usize| ((column(channel) + column(channel + 3)) / 4) as u8;
+            [mean(0), mean(1), mean(2)]
+        }));
     }
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width / 2, height / 2);
     encoder.set_color(png::ColorType::Rgb);
+    // With the defaults, packing the plots takes longer than a small run.
+    encoder.set_filter(png::Filter::Up);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(1));
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&halved)?;
+    writer.write_image_data(halved.as_flattened())?;
     writer.finish()?;
     Ok(bytes)
 }
