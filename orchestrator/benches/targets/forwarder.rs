@@ -160,7 +160,7 @@ pub fn against_bare_sockets(_: &Bench) {
         let baseline = format!("a bare UDP {peer}: {theirs:.0}");
         row(
             &measure,
-            format!("{ours:.0}, or {:.0}%", share * 100.0),
+            format!("{ours:.0}, or {}%", (share * 100.0).floor()),
             &baseline,
             "80% of it",
             share >= 0.8,
