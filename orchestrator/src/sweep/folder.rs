@@ -121,6 +121,9 @@ impl SweepFolder {
         let _lock = lock(&self.root)?;
         // Another sweep may have taken the folder in the meantime.
         self.adopt(&outline)?;
+        // A job that is killed just after its run is in place leaves its folder.
+        let is_left_over = |id: &&JobId| self.job_path(id).exists() && self.is_done(id);
+        outline.runs().map(|it| &it.1.job).filter(is_left_over).for_each(|id| self.finish_job(id));
         let findings = Findings::read(outline, self);
         tables::write_all(&findings, &self.root)?;
         let _ = fs::remove_dir(self.root.path.join(JOBS));

@@ -38,7 +38,10 @@ fn killed_and_resumed_it_gives_the_tables_of_an_unbroken_sweep() {
         );
     }
     assert_eq!(sandbox.listing("broken"), sandbox.listing("whole"));
+    // As if killed between putting a run in place and clearing up.
+    sandbox.write(&format!("broken/jobs/{}/log", sandbox.listing("broken/runs")[0]), "");
     sandbox.sweep("broken", &SLOW).ended(0, &["8 done already"]);
+    assert_eq!(sandbox.listing("broken"), sandbox.listing("whole"));
 }
 
 #[test]
