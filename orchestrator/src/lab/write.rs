@@ -36,13 +36,25 @@ pub fn to_files(lab: &Lab, timeout: Option<Duration>) -> Result<Vec<(&'static st
             .for_each(point_here);
         files.push((PLACEMENT, rows));
     }
-    files.push((LAB, serde_yaml::to_string(&value)?.into()));
+    files.push((LAB, text_of(&value)?.into()));
     Ok(files)
 }
 
 /// It names other files by their absolute paths.
 pub fn to_yaml(lab: &Lab, timeout: Duration) -> Result<String> {
-    Ok(serde_yaml::to_string(&to_value_of(lab, Some(timeout))?)?)
+    text_of(&to_value_of(lab, Some(timeout))?)
+}
+
+/// The YAML writer indents after what YAML 1.1 took for a line end, and today's readers keep those
+/// spaces. A lab with such a letter in a name is therefore written as JSON, which all read alike.
+fn text_of(value: &Value) -> Result<String> {
+    const OLD_LINE_ENDS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+    let yaml = serde_yaml::to_string(value)?;
+    if !yaml.contains(OLD_LINE_ENDS) {
+        return Ok(yaml);
+    }
+    let escape = |text: String, end: char| text.replace(end, &format!("\\u{:04x}", end as u32));
+    Ok(OLD_LINE_ENDS.into_iter().fold(serde_json::to_string_pretty(value)?, escape))
 }
 
 fn to_value_of(lab: &Lab, timeout: Option<Duration>) -> Result<Value> {

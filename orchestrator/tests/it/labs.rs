@@ -29,6 +29,7 @@ workload: {catalog: 100, zipf: 1, plateau: 3, rate: 200, warmup: 20, duration: 5
 fn a_written_out_lab_reads_back_as_itself() {
     for lab in [
         EVERYTHING,
+        &EVERYTHING.replace("'Zürich, CH'", r#""Zürich\u2028CH\u2029""#),
         LINE,
         TREE,
         "extends: tiscali.yaml",
