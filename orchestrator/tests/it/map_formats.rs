@@ -243,6 +243,8 @@ fn a_list_is_split_as_its_writer_meant() {
         ",0,1,delay_ms,bw\n0,a,b #1,5,2000 # slow, old",
         "# from_node,to_node,delay_ms,bandwidth_kbps\na,b #1,5,2000000",
         "a \"b #1\" {'delay_ms': 5, 'bw': 2000, 'loss': None}",
+        "a \"b #1\" {'key': np.True_, 'delay_ms': np.float64(5.0), 'bw': np.int64(2000), \
+         'loss': np.float32(nan), 'label': np.str_('old (1998)')}",
     ] {
         assert_eq!(sandbox_with("m.csv", text).check(&[])["warnings"], json!([]), "{text}");
         assert_eq!(links("m.csv", text), expected, "{text}");

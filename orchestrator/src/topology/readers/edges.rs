@@ -82,17 +82,30 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
 fn read_dictionary(text: &str, spot: Spot) -> Parsed<Attributes> {
     let words = [
         ("'", "\""),
+        (": np.True_", ": true"),
+        (": np.False_", ": false"),
         (": True", ": true"),
         (": False", ": false"),
         (": None", ": null"),
         (": nan", ": null"),
     ];
     let json =
-        words.iter().fold(text.to_owned(), |text, (python, json)| text.replace(python, json));
+        words.iter().fold(without_numpy(text), |text, (python, json)| text.replace(python, json));
     serde_json::from_str(&json).map(|it| node_link::attributes(&it)).map_err(|error| {
         let rest: String = json.chars().skip(error.column().saturating_sub(2)).take(20).collect();
         spot.fault(format!("expected plain values, as in {{'delay': 5}}, but found {rest}"))
     })
+}
+
+/// NumPy 2 prints a number or a string with its type, as in `np.float64(1.5)`.
+fn without_numpy(text: &str) -> String {
+    let bare = |value: &str| {
+        let (kind, rest) = value.strip_prefix("np.")?.split_once('(')?;
+        let is_type = kind.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+        let end = if rest.starts_with('\'') { rest.find("')")? + 1 } else { rest.find(')')? };
+        is_type.then(|| format!("{}{}", &rest[..end], &rest[end + 1..]))
+    };
+    text.split(": ").map(|it| bare(it).unwrap_or_else(|| it.into())).collect::<Vec<_>>().join(": ")
 }
 
 /// `None` for spaces and tabs, where those give two routers and a delay. Rocketfuel's names hold
