@@ -16,6 +16,13 @@ topology:
 origins: {at: [t]}
 ";
 
+fn counted_at_b(lab: &Detached, protocol: &str, counter: &str) -> f64 {
+    let counters = lab.exec("b", &["cat", "/proc/net/snmp"]).succeeded().stdout;
+    let mut rows = counters.lines().filter(|it| it.starts_with(protocol)).map(|it| it.split(' '));
+    let mut pairs = rows.next().unwrap().zip(rows.next().unwrap());
+    pairs.find(|it| it.0 == counter).unwrap().1.parse().unwrap()
+}
+
 on_both_back_ends!(a_live_link_changes_and_loses_no_packet, loss_comes_and_goes);
 
 fn a_live_link_changes_and_loses_no_packet(backend: &str) {
@@ -41,13 +48,7 @@ fn loss_comes_and_goes(backend: &str) {
     let (Some(lab), Some(_)) = (Detached::on(backend, PAIR, &lossy), tool("ping")) else { return };
     // Counted by the receiver's kernel, since ping does not wait for a late answer.
     let arrivals = |count: usize| {
-        let echoes = || -> f64 {
-            let counters = lab.exec("b", &["cat", "/proc/net/snmp"]).succeeded().stdout;
-            let mut icmp =
-                counters.lines().filter(|it| it.starts_with("Icmp:")).map(|it| it.split(' '));
-            let mut pairs = icmp.next().unwrap().zip(icmp.next().unwrap());
-            pairs.find(|it| it.0 == "InEchos").unwrap().1.parse().unwrap()
-        };
+        let echoes = || counted_at_b(&lab, "Icmp:", "InEchos");
         let before = echoes();
         lab.ping("a", "b", count, 0.002);
         std::thread::sleep(std::time::Duration::from_millis(200));
@@ -69,6 +70,14 @@ fn loss_comes_and_goes(backend: &str) {
         lab.link(&format!("a b {change}")).succeeded();
         assert_eq!(arrivals(30), arrived, "{change}");
     }
+}
+
+#[test]
+fn a_link_of_200_ms_loses_nothing_at_10_000_packets_a_second() {
+    let long = ["topology.links.0.delay=200ms"];
+    let (Some(lab), Some(python)) = (Detached::new(PAIR, &long), python()) else { return };
+    lab.exec("a", &[&python, &script("datagrams"), "b", "10000", "10000"]).succeeded();
+    wait_until("all have arrived", || counted_at_b(&lab, "Udp:", "NoPorts") == 10_000.0);
 }
 
 #[test]
