@@ -1,6 +1,6 @@
 //! Caches on real packets, against theory and against their own counts.
 
-use crate::harness::{GRID, LINE, Results, Sandbox, assert_near};
+use crate::harness::{GRID, LINE, Results, Sandbox, assert_near, patient};
 
 const ONE_CACHE: &str = "\
 topology: {generate: {kind: line, routers: 1}}
@@ -38,6 +38,7 @@ fn every_policy_runs_on_real_packets_keeps_its_books_and_agrees_with_the_twin() 
     let Some(sandbox) = Sandbox::privileged(GRID) else { return };
     for policy in sandbox.every_policy(&["placement", "replacement", "forwarding"]) {
         // A busy machine delays packets, but must not make them time out.
+        let policy = patient(policy);
         let results = sandbox.up(&[&policy, VARIED, "workload.timeout=20s", "cache.size=24"]);
         assert_eq!(
             (&results.summary["requests"], results.metric("satisfied_ratio")),

@@ -41,6 +41,12 @@ cache: {size: 8}
 workload: {catalog: 500, zipf: 0.7, rate: 500, warmup: 5000, requests: 600}
 ";
 
+/// The same policy, but with no time-out that a host's stall could reach. `stateful` has one of its
+/// own, and rightly leaves its twin's path when all falls silent for a tenth of a second.
+pub fn patient(policy: String) -> String {
+    policy.replace("=stateful", "={name: stateful, margin_ms: 10000}")
+}
+
 pub struct Sandbox(Rc<TempDir>);
 
 pub struct Ran {

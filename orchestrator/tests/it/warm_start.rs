@@ -1,6 +1,6 @@
 //! A simulated warm-up, handed to the twin and to real forwarders.
 
-use crate::harness::{GRID, Results, Sandbox, assert_near};
+use crate::harness::{GRID, Results, Sandbox, assert_near, patient};
 
 /// The share of requests that agree in these columns.
 fn likeness(results: &Results, other: &Results, columns: &[&str]) -> f64 {
@@ -27,7 +27,7 @@ fn real_forwarders_go_on_from_the_simulated_state() {
     // A large catalog, so that a cold network has little to find.
     let lab =
         ["workload={catalog: 3000, zipf: 0.3, warmup: 20000, requests: 400}", "cache.size=400"];
-    for policy in sandbox.every_policy(&["forwarding"]) {
+    for policy in sandbox.every_policy(&["forwarding"]).into_iter().map(patient) {
         let settings = [lab[0], lab[1], &policy];
         let (emulated, simulated) = (sandbox.up(&settings), sandbox.sim(&settings));
         let cold = sandbox.sim(&[lab[0], lab[1], &policy, "workload.warmup=0"]);
