@@ -1,6 +1,6 @@
 //! Networks that fail: what routers, routes and reports make of it.
 
-use crate::harness::{LINE, Results, Row, Sandbox, assert_near};
+use crate::harness::{LINE, Results, Row, Sandbox, assert_near, patient};
 use crate::link_events::sent_between;
 
 /// `north` to `east` is down from 2 s to 5 s.
@@ -29,7 +29,8 @@ fn assert_rides_out_the_failure(results: &Results) {
 #[test]
 fn on_real_packets_stateful_keeps_serving_and_shortest_path_times_out() {
     let Some(sandbox) = Sandbox::privileged(DIAMOND) else { return };
-    assert_rides_out_the_failure(&sandbox.up(&[]));
+    let stateful = patient("forwarding=stateful".into());
+    assert_rides_out_the_failure(&sandbox.up(&[&stateful, "workload.timeout=20s"]));
 
     let fixed = sandbox.up(&["forwarding=shortest-path"]);
     let is_lost =
@@ -56,6 +57,16 @@ fn stateful_also_gets_around_failures_that_nobody_tells_it_of() {
         assert_rides_out_the_failure(&results);
         assert_eq!(results.metric("retransmissions"), 0.0);
     }
+}
+
+#[test]
+fn on_real_packets_silence_alone_turns_stateful_to_the_other_path() {
+    let Some(sandbox) = Sandbox::privileged(DIAMOND) else { return };
+    let silent = "events=[{at: 1s, link: [north, east], loss: 100%}]";
+    let results = sandbox.up(&[silent, "workload={duration: 3s, timeout: 20s, retries: 0}"]);
+    assert_eq!(results.metric("satisfied_ratio"), 1.0);
+    let cut_off = sent_between(&results, 1000.0, 3000.0).len() as f64;
+    assert!(cut_off > 700.0 && results.link("south", "west").number("data") >= cut_off);
 }
 
 #[test]
