@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use crate::error::{BadInput, Checked};
 
-const MAX_BYTES: u64 = 64 << 20;
+const MAX_MEGABYTES: u64 = 64;
 
 pub struct TextFile {
     /// What messages call it.
@@ -21,13 +21,18 @@ pub struct TextFile {
 
 impl TextFile {
     pub fn read(path: &Path) -> Checked<Self> {
-        let label = path.display().to_string();
+        Self::read_at_most(path, MAX_MEGABYTES)
+    }
+
+    pub fn read_at_most(path: &Path, megabytes: u64) -> Checked<Self> {
+        let (label, most) = (path.display().to_string(), megabytes << 20);
         let mut bytes = Vec::new();
         File::open(path)
-            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+            .and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
             .map_err(|error| BadInput::at(&label, format!("cannot read it: {error}")))?;
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(BadInput::at(label, "is over 64 MB; check that it is the right file"));
+        if bytes.len() as u64 > most {
+            let problem = format!("is over {megabytes} MB; check that it is the right file");
+            return Err(BadInput::at(label, problem));
         }
         Self::decode(label, &bytes)
     }
