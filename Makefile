@@ -17,8 +17,11 @@ TEST_THREADS := $(or $(RUST_TEST_THREADS),$(shell expr $$(nproc) + 2))
 
 .PHONY: run build test test-slurm test-dist lint bench docs dist install
 
+# Without its map, a lab runs on its stand-in and says so. sudo would drop XDG_CACHE_HOME.
 run: build
-	$(SUDO) "$(BIN)/emu" up "$(LAB)" $(if $(EMU_MAPS),--maps "$(EMU_MAPS)") $(ARGS)
+	"$(BIN)/emu" maps fetch --for "$(LAB)" || true
+	$(SUDO) $(if $(XDG_CACHE_HOME),env XDG_CACHE_HOME="$(XDG_CACHE_HOME)") \
+		"$(BIN)/emu" up "$(LAB)" $(if $(EMU_MAPS),--maps "$(EMU_MAPS)") $(ARGS)
 
 build:
 	scripts/setup build

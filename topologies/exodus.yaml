@@ -22,4 +22,5 @@ workload:
   window: 1
   loop: closed
   think: 1s
+  warmup: 0
   requests: 23200                    # two objects for each consumer: about their 100 seconds

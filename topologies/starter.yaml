@@ -19,5 +19,5 @@ workload:
   catalog: 1000
   zipf: 0.9
   rate: 500                          # requests a second
-  warmup: 1000                       # simulated; `warmup_mode: live` sends real packets
+  warmup: auto                       # simulated until the results settle; 0 is a cold start
   requests: 2000

@@ -10,6 +10,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use crate::cli::Exit;
+use crate::workload::Stop;
 
 pub struct Interrupt(Arc<AtomicUsize>);
 
@@ -33,6 +34,11 @@ impl Interrupt {
     /// In the words of a summary.
     pub fn cause(&self) -> Option<String> {
         self.received().map(|signal| format!("interrupted by {signal}"))
+    }
+
+    /// Why a phase was cut short.
+    pub fn explain(&self, stop: Stop) -> Option<String> {
+        stop.cause().map(str::to_owned).or_else(|| self.cause())
     }
 
     pub fn exit(&self) -> Option<Exit> {

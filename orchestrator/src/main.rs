@@ -12,6 +12,7 @@ mod plan;
 mod report;
 mod results;
 mod simulator;
+mod statistics;
 mod sweep;
 mod text_file;
 mod topology;

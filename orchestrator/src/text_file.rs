@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use crate::error::{BadInput, Checked};
 
-const MAX_MEGABYTES: u64 = 64;
+pub const MAX_MEGABYTES: u64 = 64;
 
 pub struct TextFile {
     /// What messages call it.

@@ -49,9 +49,10 @@ pub fn run(options: &Options) -> Result<()> {
     } else {
         let workload = &plan.workload;
         let is_live = workload.warmup_mode == WarmupMode::Live;
-        let live_warmup = if is_live { workload.warmup } else { 0 };
-        let seconds = workload
-            .least_seconds(live_warmup + workload.expected_requests(), lab.consumers.total());
+        let live_warmup = if is_live && !workload.has_auto_warmup { workload.warmup } else { 0 };
+        let consumers = lab.consumers.total();
+        let seconds =
+            workload.least_seconds(live_warmup, consumers) + workload.measured_seconds(consumers);
         let is_quick = workload.think.is_none() && workload.object_size == ObjectSize::ONE_CHUNK;
         let downloads = if is_quick { "" } else { " plus the downloads" };
         let [longest, timeout] = [plan.longest_round_trip, plan.timeout].map(show_duration);
@@ -60,7 +61,10 @@ pub fn run(options: &Options) -> Result<()> {
             "round trip".into(),
             format!("up to {longest}; a request times out after {timeout}"),
         ]);
-        let before = if live_warmup < workload.warmup { ", after a simulated warm-up" } else { "" };
+        let before = match live_warmup < workload.warmup {
+            true => format!(", after a {} warm-up", workload.warmup_mode.name()),
+            false => String::new(),
+        };
         rows.push(["run time".into(), format!("about {} s{downloads}{before}", seconds.ceil())]);
         format!("{} is valid\n{}", lab.name, console::table(&rows))
     };

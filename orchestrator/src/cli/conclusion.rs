@@ -19,6 +19,7 @@ pub fn conclude(
 ) -> Result<Exit> {
     let page = report::draw(&folder.root.path)?;
     let text = if options.json {
+        summary.cautions().for_each(|[label, text]| console::warn(format!("{label}: {text}")));
         console::note(format!("report: {}", page.display()));
         serde_json::to_string_pretty(summary)?
     } else {
@@ -26,6 +27,7 @@ pub fn conclude(
         rows.extend(
             summary.stand_in.then(|| ["map".into(), "a STAND-IN, not the real network".into()]),
         );
+        rows.extend(summary.cautions());
         rows.extend(summary.stopped_by.iter().map(|cause| ["INCOMPLETE".into(), cause.clone()]));
         rows.push(["report".into(), page.display().to_string()]);
         console::table(&rows)
@@ -37,7 +39,14 @@ pub fn conclude(
     // A run that ended early is judged too, for its JUnit report.
     let checks: Vec<_> = summary.expect.iter().map(|it| (String::new(), it)).collect();
     let judged = guards.judge.rule(&[summary], summary.stopped_by.as_deref(), &checks)?;
-    Ok(mishap.unwrap_or(judged))
+    Ok(match (mishap, judged, &summary.stopped_by) {
+        (Some(exit), ..) => exit,
+        (None, Exit::Done, Some(cause)) => {
+            console::note(format!("error: the run is incomplete: {cause}"));
+            Exit::Failed
+        }
+        _ => judged,
+    })
 }
 
 fn warn_of_timing(Summary { timing, .. }: &Summary) {

@@ -9,14 +9,16 @@ use super::Exit;
 use crate::console;
 use crate::error::{BadInput, Checked};
 use crate::lab::Lab;
+use crate::plan::Plan;
 use crate::report::JunitFile;
-use crate::results::{Check, Mode, Outcome, ResultFolder, Summary, Verdict};
+use crate::results::{Check, Mode, Outcome, Summary, Verdict};
+use crate::units::millis;
 
 #[derive(Args)]
 pub struct GuardOptions {
-    /// Exit with 4 if the timing is untrusted or the map is a stand-in
+    /// Exit with 4 if the timing is untrusted, the map is a stand-in or an expect line is skipped
     #[arg(long)]
-    strict: bool,
+    pub strict: bool,
     /// An earlier result folder, for expect lines such as `hit_ratio: baseline ± 2%`
     #[arg(long, value_name = "DIR")]
     pub baseline: Option<PathBuf>,
@@ -36,21 +38,22 @@ pub struct Judge {
 }
 
 impl GuardOptions {
-    /// On an error it gives `folder` up.
-    pub fn set_up(
+    /// Reads the baseline, and warns of what sets it apart from this run.
+    pub fn baseline_for(
         &self,
         lab: &Lab,
+        plan: &Plan,
         mode: Mode,
-        folder: &ResultFolder,
         warnings: &mut Vec<String>,
-    ) -> Checked<Guards> {
-        let mut set_up = || {
-            let baseline = self.read_baseline()?;
-            let doubts = doubts(lab, mode, baseline.as_ref());
-            warnings.extend(doubts.inspect(|doubt| console::warn(doubt)));
-            Ok(Guards { judge: self.judge(&lab.name)?, baseline })
-        };
-        set_up().inspect_err(|_| folder.discard())
+    ) -> Checked<Option<Summary>> {
+        let baseline = self.read_baseline()?;
+        let doubts = doubts(lab, plan, mode, baseline.as_ref());
+        warnings.extend(doubts.inspect(|doubt| console::warn(doubt)));
+        Ok(baseline)
+    }
+
+    pub fn check_junit(&self) -> Checked<()> {
+        self.junit.as_deref().map_or(Ok(()), JunitFile::check)
     }
 
     pub fn judge(&self, suite: &str) -> Checked<Judge> {
@@ -74,6 +77,7 @@ impl GuardOptions {
 
 fn doubts(
     lab: &Lab,
+    plan: &Plan,
     mode: Mode,
     baseline: Option<&Summary>,
 ) -> impl Iterator<Item = String> + use<> {
@@ -86,6 +90,12 @@ fn doubts(
         ),
         (is(&|it| it.map_sha256 != lab.provenance.sha256), "the baseline ran on another map"),
         (is(&|it| it.timing.verdict == Verdict::Untrusted), "the baseline's timing is untrusted"),
+        (
+            is(&|it| it.timeout_ms.is_some_and(|it| it != millis(plan.timeout))),
+            "the baseline had another time-out",
+        ),
+        (is(&Summary::has_lost_many), "over 1% of the baseline's requests failed"),
+        (is(&Summary::is_drifting), "the baseline's results were still drifting"),
     ]
     .into_iter()
     .filter_map(|(applies, doubt)| applies.then_some(doubt))
@@ -104,6 +114,10 @@ pub fn idle_baseline(is_wanted: bool, is_given: bool) -> Option<&'static str> {
 }
 
 impl Judge {
+    pub fn without_junit(is_strict: bool) -> Self {
+        Self { is_strict, junit: None }
+    }
+
     /// A check comes with the words that tell its run from the others.
     ///
     /// Untrusted figures prove no line wrong, so `--strict` comes first.
@@ -116,6 +130,10 @@ impl Judge {
         let faults = [
             (runs.iter().any(|it| it.stand_in), "a stand-in map"),
             (runs.iter().any(|it| it.timing.verdict == Verdict::Untrusted), "untrusted timing"),
+            (
+                checks.iter().any(|(_, it)| it.outcome == Outcome::Skipped),
+                "an expect line that was skipped for lack of --baseline",
+            ),
         ];
         let fault =
             faults.into_iter().find_map(|(applies, it)| (applies && self.is_strict).then_some(it));

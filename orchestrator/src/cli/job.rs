@@ -7,7 +7,7 @@ use clap::Args;
 use nix::sys::prctl::set_pdeathsig;
 use nix::sys::signal::Signal;
 
-use super::{Exit, sim, up};
+use super::{Exit, emulation, sim};
 use crate::emulator::Site;
 use crate::interrupt::Interrupt;
 use crate::lab::Document;
@@ -46,10 +46,10 @@ pub fn run(Options { folder, id, parent }: &Options) -> Result<Exit> {
         results.keeps_records = job.keeps_records;
         let summary = match job.mode {
             Mode::Simulated => {
-                Some(sim::simulate(&lab, &plan, &results, &interrupt, None, warnings)?)
+                Some(sim::simulate(lab, plan, &results, &interrupt, None, warnings)?)
             }
-            Mode::Emulated => up::emulate(
-                &lab,
+            Mode::Emulated => emulation::emulate(
+                lab,
                 plan,
                 &Site::New(job.backend),
                 &results,

@@ -4,6 +4,7 @@ mod check;
 mod conclusion;
 mod detached;
 mod doctor;
+mod emulation;
 mod guards;
 mod helpers;
 mod init;
@@ -29,6 +30,7 @@ use crate::error::Checked;
 use crate::lab::{Document, Lab};
 use crate::maps::MapFolders;
 use crate::plan::{self, Plan};
+use crate::results::{Mode, ResultFolder};
 use crate::{console, emulator};
 
 /// In-network caching (ICN/NDN) experiments on real packets.
@@ -96,7 +98,7 @@ pub enum Exit {
     BadInput,
     /// An `expect` line failed.
     Unexpected,
-    /// `--strict` met an untrusted verdict or a stand-in map.
+    /// `--strict` met an untrusted verdict, a stand-in map or a skipped line.
     NotStrict,
     Signal(u8),
     /// That of a user's command.
@@ -123,6 +125,7 @@ impl Invocation {
             Command::Up(options) => return up::run(&options),
             Command::Sim(options) => return sim::run(&options),
             Command::Sweep(options) => return sweep::run(&options),
+            Command::Report(options) => return report::run(&options),
             Command::Job(options) => return job::run(&options),
             Command::Run(options) => return detached::run::run(&options),
             Command::Exec(options) => return detached::exec::run(&options).map(Exit::PassedOn),
@@ -136,7 +139,6 @@ impl Invocation {
             Command::Down(options) => detached::down::run(&options)?,
             Command::Helper(helper) => helpers::run(&helper)?,
             Command::Check(options) => check::run(&options)?,
-            Command::Report(options) => report::run(&options)?,
             Command::Init(options) => init::run(&options)?,
             Command::Policies(options) => policies::run(&options)?,
             Command::Maps(options) => maps::run(options)?,
@@ -170,6 +172,24 @@ struct RunOptions {
     json: bool,
     #[command(flatten)]
     guards: guards::GuardOptions,
+}
+
+impl RunOptions {
+    /// The folder comes last, so that it is untouched if anything else is refused.
+    fn claim(
+        &self,
+        lab: &Lab,
+        plan: &Plan,
+        mode: Mode,
+        warnings: &mut Vec<String>,
+    ) -> Checked<(ResultFolder, guards::Guards)> {
+        let baseline = self.guards.baseline_for(lab, plan, mode, warnings)?;
+        self.guards.check_junit()?;
+        let folder = ResultFolder::claim(self.out.as_deref(), &lab.name)?;
+        let judge = self.guards.judge(&lab.name).inspect_err(|_| folder.discard())?;
+        console::note(format!("{}: {}", lab.name, lab.describe_map()));
+        Ok((folder, guards::Guards { judge, baseline }))
+    }
 }
 
 impl LabOptions {

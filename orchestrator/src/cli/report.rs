@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 
+use super::Exit;
 use crate::console;
 use crate::error::BadInput;
 use crate::report::{self, Comparison};
@@ -23,7 +24,7 @@ pub struct Options {
     out: Option<PathBuf>,
 }
 
-pub fn run(Options { folders, out }: &Options) -> Result<()> {
+pub fn run(Options { folders, out }: &Options) -> Result<Exit> {
     let page = match (folders.as_slice(), out) {
         ([folder], None) if SweepFolder::is_at(folder) => return super::sweep::redraw(folder),
         ([folder], None) => report::draw(folder)?,
@@ -52,5 +53,6 @@ pub fn run(Options { folders, out }: &Options) -> Result<()> {
             page
         }
     };
-    Ok(console::print(page.display())?)
+    console::print(page.display())?;
+    Ok(Exit::Done)
 }

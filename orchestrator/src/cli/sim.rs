@@ -4,16 +4,16 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::Args;
-use emu_forwarder::internal::{DaemonConfig, LogLine, Phase};
+use emu_forwarder::internal::{DaemonConfig, LogLine};
 use nix::time::ClockId;
 
-use super::simulation::Simulation;
+use super::simulation::{self, Measurement};
 use super::{Exit, LabOptions, RunOptions, conclusion};
-use crate::console;
 use crate::interrupt::Interrupt;
 use crate::lab::Lab;
 use crate::plan::Plan;
 use crate::results::{Ending, Mode, Recorder, ResultFolder, Seconds, Summary, write_log};
+use crate::simulator::Observer;
 
 #[derive(Args)]
 pub struct Options {
@@ -26,17 +26,15 @@ pub struct Options {
 pub fn run(Options { lab, run: options }: &Options) -> Result<Exit> {
     let (lab, plan, mut warnings) = lab.load(true)?;
     let interrupt = Interrupt::catch()?;
-    let folder = ResultFolder::claim(options.out.as_deref(), &lab.name)?;
-    let guards = options.guards.set_up(&lab, Mode::Simulated, &folder, &mut warnings)?;
-    console::note(format!("{}: {}", lab.name, lab.describe_map()));
-    let summary = simulate(&lab, &plan, &folder, &interrupt, guards.baseline.as_ref(), warnings)
+    let (folder, guards) = options.claim(&lab, &plan, Mode::Simulated, &mut warnings)?;
+    let summary = simulate(lab, plan, &folder, &interrupt, guards.baseline.as_ref(), warnings)
         .inspect_err(|_| folder.discard())?;
     conclusion::conclude(&summary, &folder, options, &guards, interrupt.exit())
 }
 
 pub fn simulate(
-    lab: &Lab,
-    plan: &Plan,
+    mut lab: Lab,
+    mut plan: Plan,
     folder: &ResultFolder,
     interrupt: &Interrupt,
     baseline: Option<&Summary>,
@@ -44,27 +42,27 @@ pub fn simulate(
 ) -> Result<Summary> {
     let mut stopwatch = Instant::now();
     let mut lap = || std::mem::replace(&mut stopwatch, Instant::now()).elapsed().as_secs_f64();
-    let mut recorder = Recorder::new(folder, lab, plan)?;
+    let mut warm = simulation::warm_up(&mut lab, &mut plan, folder, interrupt)?;
+    let mut recorder = Recorder::new(folder, &lab, &plan)?;
     let logs = folder.keeps_records.then_some(&folder.logs);
     for node in plan.nodes.iter().filter(|_| logs.is_some()) {
         let has_directory = plan.has_directory;
         let config = DaemonConfig { node: node.clone(), sockets: Vec::new(), has_directory };
         write_log(&folder.logs, node, &LogLine::Start(Box::new(config)))?;
     }
-    let mut simulation = Simulation { plan, interrupt, ledger: Some(&mut recorder.ledger), logs };
-    let setup = lap();
-    let mut simulator = simulation.warm_up()?;
-    let (warmup, used_before) = (lap(), processor_time()?);
-    let report = simulation.play(&mut simulator, Phase::Measure)?;
-    let processor = Some((processor_time()? - used_before).as_secs_f64());
+    let mut measurement = Measurement::new(&plan, interrupt, &mut recorder.ledger, logs);
+    warm.log.into_iter().try_for_each(|(node, line)| measurement.on_log(node, line))?;
+    let (setup, used_before) = (lap() - warm.seconds, processor_time()?);
+    let report = measurement.run(&mut warm.simulator)?;
+    let (measure, processor) = (lap(), Some((processor_time()? - used_before).as_secs_f64()));
     let ending = Ending {
         backend: None,
-        stopped_by: report.stopped.and(interrupt.cause()),
+        stopped_by: report.stopped.and_then(|stop| interrupt.explain(stop)),
+        warmup: warm.warmup,
         measurement: Some(report),
-        seconds: Seconds { setup, warmup, measure: lap(), processor, ..Seconds::default() },
-        twin: None,
+        seconds: Seconds { setup, warmup: warm.seconds, measure, processor, ..Seconds::default() },
     };
-    recorder.finish(ending, baseline, warnings)
+    recorder.close(ending, warnings)?.save(None, baseline)
 }
 
 fn processor_time() -> Result<Duration> {

@@ -1,72 +1,114 @@
 //! Follows a simulated phase, showing progress and recording what it gives.
 
+use std::time::Instant;
+
 use anyhow::Result;
 use emu_forwarder::internal::{LogLine, NodeId, Phase};
 
 use super::progress::Progress;
 use crate::interrupt::Interrupt;
+use crate::lab::Lab;
 use crate::plan::Plan;
-use crate::results::{Ledger, OwnedFolder, write_log};
+use crate::results::{Ledger, OwnedFolder, ResultFolder, Warmup, store_lab, write_log};
 use crate::simulator::{Observer, Simulator};
 use crate::workload::{PhaseReport, Record};
 
-pub struct Simulation<'a, 'b> {
-    pub plan: &'a Plan,
-    pub interrupt: &'a Interrupt,
-    pub ledger: Option<&'a mut Ledger<'b>>,
-    /// Where the nodes' logs go.
-    pub logs: Option<&'a OwnedFolder>,
+/// A network after its simulated warm-up.
+pub struct WarmNetwork {
+    pub simulator: Simulator,
+    pub warmup: Warmup,
+    /// What each node logged at its end.
+    pub log: Vec<(NodeId, LogLine)>,
+    pub seconds: f64,
 }
 
-struct Follower<'a, 'b, 'c> {
-    simulation: &'c mut Simulation<'a, 'b>,
-    phase: Phase,
+/// Stores the lab in `folder`. An automatic warm-up becomes its number there, and in both arguments.
+pub fn warm_up(
+    lab: &mut Lab,
+    plan: &mut Plan,
+    folder: &ResultFolder,
+    interrupt: &Interrupt,
+) -> Result<WarmNetwork> {
+    store_lab(folder, lab, plan)?;
+    let (stopwatch, mut simulator) = (Instant::now(), Simulator::cold(plan)?);
+    let progress = Progress::of_phase("simulating", Phase::Warmup, &plan.workload);
+    let mut follower = WarmupFollower { interrupt, progress, log: Vec::new() };
+    let drift = simulator.warm_up(plan, &mut follower)?;
+    let warmup = Warmup { requests: drift.objects, steady: drift.is_steady() };
+    if plan.workload.has_auto_warmup {
+        lab.workload.fix_warmup(warmup.requests);
+        plan.workload.fix_warmup(warmup.requests);
+        store_lab(folder, lab, plan)?;
+    }
+    Ok(WarmNetwork {
+        simulator,
+        warmup,
+        log: follower.log,
+        seconds: stopwatch.elapsed().as_secs_f64(),
+    })
+}
+
+struct WarmupFollower<'a> {
+    interrupt: &'a Interrupt,
     progress: Option<Progress>,
+    log: Vec<(NodeId, LogLine)>,
 }
 
-impl<'a> Simulation<'a, '_> {
-    pub fn warm_up(&mut self) -> Result<Simulator<'a>> {
-        let mut simulator = Simulator::cold(self.plan)?;
-        self.play(&mut simulator, Phase::Warmup)?;
-        Ok(simulator)
-    }
-
-    pub fn play(&mut self, simulator: &mut Simulator, phase: Phase) -> Result<PhaseReport> {
-        let progress = Progress::of_phase("simulating", phase, &self.plan.workload);
-        simulator.play(phase, &mut Follower { simulation: self, phase, progress })
-    }
-}
-
-impl Observer for Follower<'_, '_, '_> {
+impl Observer for WarmupFollower<'_> {
     fn on_record(&mut self, record: &Record) -> Result<()> {
-        if let Some(progress) = &mut self.progress
-            && record.ends_download()
-        {
-            progress.advance(1);
-        }
-        match (&mut self.simulation.ledger, self.phase) {
-            (Some(ledger), Phase::Measure) => ledger.add_record(record),
-            _ => Ok(()),
-        }
+        self.progress.iter_mut().for_each(|progress| progress.count(record));
+        Ok(())
     }
 
     fn on_log(&mut self, node: NodeId, line: LogLine) -> Result<()> {
-        if self.phase == Phase::Warmup
-            && matches!(line, LogLine::Served { .. } | LogLine::Popularity { .. })
-        {
-            return Ok(());
-        }
-        let Simulation { plan, ledger, logs, .. } = &mut self.simulation;
-        if let Some(folder) = logs {
-            write_log(folder, &plan.nodes[node.index()], &line)?;
-        }
-        if let Some(ledger) = ledger {
-            ledger.add_log(node, line)?;
-        }
+        self.log.extend(matches!(line, LogLine::PhaseEnd(_)).then_some((node, line)));
         Ok(())
     }
 
     fn wants_to_stop(&self) -> bool {
-        self.simulation.interrupt.received().is_some()
+        self.interrupt.received().is_some()
+    }
+}
+
+pub struct Measurement<'a, 'b> {
+    plan: &'a Plan,
+    interrupt: &'a Interrupt,
+    ledger: &'a mut Ledger<'b>,
+    /// Where the nodes' logs go.
+    logs: Option<&'a OwnedFolder>,
+    progress: Option<Progress>,
+}
+
+impl<'a, 'b> Measurement<'a, 'b> {
+    pub fn new(
+        plan: &'a Plan,
+        interrupt: &'a Interrupt,
+        ledger: &'a mut Ledger<'b>,
+        logs: Option<&'a OwnedFolder>,
+    ) -> Self {
+        Self { plan, interrupt, ledger, logs, progress: None }
+    }
+
+    pub fn run(mut self, simulator: &mut Simulator) -> Result<PhaseReport> {
+        self.progress = Progress::of_phase("simulating", Phase::Measure, &self.plan.workload);
+        simulator.measure(self.plan, &mut self)
+    }
+}
+
+impl Observer for Measurement<'_, '_> {
+    fn on_record(&mut self, record: &Record) -> Result<()> {
+        self.progress.iter_mut().for_each(|progress| progress.count(record));
+        self.ledger.add_record(record)
+    }
+
+    fn on_log(&mut self, node: NodeId, line: LogLine) -> Result<()> {
+        if let Some(folder) = self.logs {
+            write_log(folder, &self.plan.nodes[node.index()], &line)?;
+        }
+        self.ledger.add_log(node, line)
+    }
+
+    fn wants_to_stop(&self) -> bool {
+        self.interrupt.received().is_some()
     }
 }

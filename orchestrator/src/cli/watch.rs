@@ -6,7 +6,6 @@ use anyhow::{Result, bail};
 use emu_forwarder::internal::Phase;
 
 use super::progress::Progress;
-use super::simulation::Simulation;
 use crate::console;
 use crate::emulator::{Backend, Event, Order, Session, Site};
 use crate::interrupt::Interrupt;
@@ -27,8 +26,6 @@ pub struct Course {
     pub measurement: Option<PhaseReport>,
     pub failure: Option<String>,
     pub seconds: Seconds,
-    /// What the forwarders started from, if the warm-up was simulated.
-    pub warm_state: Option<WarmState>,
     /// A warning of packets that were not the workload's.
     pub disturbance: Option<String>,
 }
@@ -36,11 +33,12 @@ pub struct Course {
 struct Watcher<'a, 'b> {
     site: &'a Site,
     order: &'a Order,
+    warm_state: &'a WarmState,
     ledger: &'a mut Ledger<'b>,
     course: Course,
     phase: Phase,
     progress: Option<Progress>,
-    /// The start of setup, then of a simulated warm-up, then of teardown.
+    /// The start of setup, then of teardown.
     stopwatch: Instant,
 }
 
@@ -48,12 +46,14 @@ struct Watcher<'a, 'b> {
 pub fn run_lab(
     site: &Site,
     order: &Order,
+    warm_state: &WarmState,
     logs: &OwnedFolder,
     ledger: &mut Ledger,
     interrupt: &Interrupt,
 ) -> Course {
     let (course, phase, stopwatch) = (Course::default(), Phase::Warmup, Instant::now());
-    let mut watcher = Watcher { site, order, ledger, course, phase, progress: None, stopwatch };
+    let mut watcher =
+        Watcher { site, order, warm_state, ledger, course, phase, progress: None, stopwatch };
     let ended =
         Session::start(site, order, logs).and_then(|session| watcher.follow(&session, interrupt));
     let mut course = watcher.course;
@@ -93,12 +93,17 @@ impl Watcher<'_, '_> {
                 None => {}
                 Some(Event::Ready(backend)) => {
                     self.on_ready(backend);
-                    self.warm_start(session, interrupt)?;
+                    // After an interrupt the supervisor must not start measuring.
+                    let is_wanted = self.order.plan.workload.warmup_mode == WarmupMode::Simulated;
+                    if is_wanted && interrupt.received().is_none() {
+                        session.hand_over(self.warm_state);
+                    }
                 }
                 Some(Event::PhaseStarted(phase)) => self.on_phase(phase, stop_asked.is_some()),
                 Some(Event::Records(records)) => {
-                    let objects = records.iter().filter(|it| it.ends_download()).count();
-                    self.progress.iter_mut().for_each(|progress| progress.advance(objects));
+                    if let Some(progress) = &mut self.progress {
+                        records.iter().for_each(|record| progress.count(record));
+                    }
                     if self.phase == Phase::Measure {
                         records.iter().try_for_each(|record| self.ledger.add_record(record))?;
                     }
@@ -129,25 +134,8 @@ impl Watcher<'_, '_> {
         }
     }
 
-    /// The lab is up by now, so that a machine which cannot build it says so at once.
-    fn warm_start(&mut self, session: &Session, interrupt: &Interrupt) -> Result<()> {
-        let plan = &self.order.plan;
-        if plan.workload.warmup_mode == WarmupMode::Simulated {
-            self.stopwatch = Instant::now();
-            let simulator = Simulation { plan, interrupt, ledger: None, logs: None }.warm_up()?;
-            // The supervisor is told of the interrupt next, and must not start measuring first.
-            if interrupt.received().is_none() {
-                session.hand_over(self.course.warm_state.insert(simulator.into_warm_state()?));
-            }
-        }
-        Ok(())
-    }
-
     fn on_phase(&mut self, phase: Phase, is_stopping: bool) {
         let workload = &self.order.plan.workload;
-        if workload.warmup_mode == WarmupMode::Simulated {
-            self.course.seconds.warmup = self.stopwatch.elapsed().as_secs_f64();
-        }
         let has_work = !is_stopping && self.course.failure.is_none();
         self.phase = phase;
         self.progress =

@@ -7,6 +7,8 @@ use emu_forwarder::internal::Control;
 use nix::errno::Errno;
 use nix::mount::{MsFlags, mount};
 use nix::sched::{CloneFlags, unshare};
+use nix::sys::prctl::set_pdeathsig;
+use nix::sys::signal::Signal;
 use nix::unistd::{getegid, geteuid};
 
 use super::{Event, SUPERVISE, helper};
@@ -28,6 +30,9 @@ fn launch() -> Result<()> {
     if let Err(error) = enter_namespaces() {
         anyhow::bail!("cannot make the lab's namespaces ({error:#}); {PRIVILEGE_FIX}");
     }
+    // A supervisor that is stopped cannot see `emu` go, but it dies with this process. Entering
+    // a user namespace would have cleared the signal.
+    set_pdeathsig(Signal::SIGKILL)?;
     let mut supervisor = helper(SUPERVISE)?.spawn().context("cannot start the supervisor")?;
     supervisor.wait()?;
     Ok(())

@@ -21,6 +21,8 @@ use super::netlink::LOOPBACK;
 use crate::topology::Shape;
 use crate::units::BitRate;
 
+pub const NO_NETEM: &str =
+    "this kernel has no netem; load it with `modprobe sch_netem`, or use --link-backend relay";
 const TCA_OPTIONS: u16 = 2;
 const RATE: u16 = 6;
 const RATE64: u16 = 8;

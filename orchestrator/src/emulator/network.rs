@@ -29,10 +29,7 @@ impl<'a> Network<'a> {
         let uses_netem =
             wanted != Some(Backend::Relay) && has_netem().context("cannot try netem")?;
         if wanted == Some(Backend::Netem) && !uses_netem {
-            bail!(
-                "this kernel has no netem; load it with `modprobe sch_netem`, or use \
-                 --link-backend relay"
-            );
+            bail!(netem::NO_NETEM);
         }
         let wire = (!uses_netem).then(|| Host::new(&runtime)).transpose()?;
         let hosts = plan.host_names().map(|_| Host::new(&runtime)).collect::<Result<_>>()?;

@@ -8,11 +8,12 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use emu_forwarder::internal::Control;
 
 use super::children::spawn_with_control;
 use super::detached::DetachedLab;
+use super::netem::NO_NETEM;
 use super::protocol::{Assignment, Instruction};
 use super::{Abilities, Backend, Event, LAUNCH, Order, helper};
 use crate::results::OwnedFolder;
@@ -25,6 +26,19 @@ pub enum Site {
     /// A lab that is built for it. `None` picks netem if the kernel has it.
     New(Option<Backend>),
     Detached(DetachedLab),
+}
+
+impl Site {
+    /// Fails at once where no lab can be built, rather than after a long warm-up.
+    pub fn check(&self) -> Result<()> {
+        if let Self::New(backend) = self {
+            super::forwarder_program()?;
+            let Abilities { veth, netem, .. } = Session::probe()?;
+            veth.map_err(|cause| anyhow!("cannot make a veth link: {cause}; try `emu doctor`"))?;
+            ensure!(netem || *backend != Some(Backend::Netem), NO_NETEM);
+        }
+        Ok(())
+    }
 }
 
 /// Dropping it ends the run. A lab that it started ends too, and is gone when that returns.

@@ -6,7 +6,7 @@ use emu_forwarder::internal::PolicyKind;
 
 use super::router_set::BUILT_IN_SETS;
 use super::yaml::{Field, Section};
-use super::{Change, Lab, ObjectSize, RouterSettings, cache_size};
+use super::{Change, Lab, Length, ObjectSize, RouterSettings, cache_size};
 use crate::plan::chunk_frames;
 use crate::units::show_duration;
 
@@ -85,7 +85,10 @@ fn no_trails(lab: &Lab, _: &Section) -> Option<String> {
 }
 
 fn few_turns(lab: &Lab, _: &Section) -> Option<String> {
-    let turns = lab.workload.expected_requests() as f64 / lab.consumers.total() as f64;
+    let Length::Requests(requests) = lab.workload.length else {
+        return None;
+    };
+    let turns = requests as f64 / lab.consumers.total() as f64;
     (lab.workload.think.is_some() && turns < LEAST_TURNS).then(|| {
         format!("each consumer of the closed loop fetches only {turns:.1} objects, so the load is never steady; raise workload.requests")
     })
@@ -145,20 +148,20 @@ fn single_chunks(lab: &Lab, _: &Section) -> Option<String> {
     Some(format!("{name} {fault} on objects of one chunk; set workload.object_size"))
 }
 
-fn measured_seconds(lab: &Lab) -> f64 {
-    lab.workload.expected_requests() as f64 / lab.workload.rate
-}
-
 fn late_crowd(lab: &Lab, top: &Section) -> Option<String> {
-    let seconds = measured_seconds(lab);
+    let seconds = lab.workload.measured_seconds(lab.consumers.total());
     lab.workload.patterns.flash_crowd.filter(|crowd| crowd.at.as_secs_f64() >= seconds)?;
     let problem = format!("comes after the measurement, which lasts about {seconds:.1} s");
     Some(top.get("workload")?.peek("flash_crowd")?.error(problem).0)
 }
 
 fn late_event(lab: &Lab, top: &Section) -> Option<String> {
-    let seconds = measured_seconds(lab);
-    let late = lab.events.list.iter().find(|event| event.at.as_secs_f64() >= seconds)?;
+    let seconds = lab.workload.measured_seconds(lab.consumers.total());
+    // How long a closed loop takes for its requests shows only when it runs.
+    let is_known =
+        lab.workload.think.is_none() || matches!(lab.workload.length, Length::Duration(_));
+    let late =
+        lab.events.list.iter().find(|event| is_known && event.at.as_secs_f64() >= seconds)?;
     let problem = format!(
         "has one at {}, after the measurement, which lasts about {seconds:.1} s; it still counts \
          toward the default time-out",

@@ -9,6 +9,7 @@ use emu_forwarder::internal::{NO_FILE, PolicySpec};
 
 use super::Lab;
 use super::sheet::{self, Sheet};
+use super::write::MAX_TABLE_MEGABYTES;
 use crate::error::{BadInput, Checked};
 use crate::results::Text;
 use crate::text_file::TextFile;
@@ -45,7 +46,12 @@ pub fn read(lab: &Lab) -> Checked<Vec<Contents>> {
         all[router] = chunks.take(settings.cache_chunks).collect();
     }
     for (path, routers) in readers_of {
-        read_file(&TextFile::read(Path::new(path))?, &routers, lab, &mut all)?;
+        read_file(
+            &TextFile::read_at_most(Path::new(path), MAX_TABLE_MEGABYTES)?,
+            &routers,
+            lab,
+            &mut all,
+        )?;
         if routers.iter().all(|&router| all[router].is_empty()) {
             return Err(BadInput::at(
                 path,

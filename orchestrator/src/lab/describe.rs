@@ -98,6 +98,7 @@ impl Lab {
             Spread::Fixed if mean == 1.0 => format!("{bytes} B"),
             Spread::Fixed => format!("{mean} chunks of {bytes} B"),
             Spread::Geometric => format!("{mean:.1} chunks (geometric) of {bytes} B"),
+            Spread::Traced => format!("{mean:.1} chunks (the mean of a request) of {bytes} B"),
             Spread::Normal { deviation } => {
                 format!("{mean:.1} ± {deviation:.1} chunks of {bytes} B")
             }
@@ -123,7 +124,11 @@ impl Lab {
             None if workload.trace.is_some() => format!("at {:.1} a second", workload.rate),
             None => format!("at {} a second", workload.rate),
         };
-        format!("{length} after a warm-up of {}, {pace}, seed {}", workload.warmup, self.seed)
+        let warmup = match workload.has_auto_warmup {
+            true => "an automatic warm-up".into(),
+            false => format!("a warm-up of {}", workload.warmup),
+        };
+        format!("{length} after {warmup}, {pace}, seed {}", self.seed)
     }
 
     fn describe_events(&self) -> String {

@@ -1,5 +1,6 @@
 //! The `expect` key: ranges that a run's metrics must fall in.
 
+use serde::{Deserialize, Serialize};
 use serde_yaml::Value;
 
 use super::yaml::{Field, Section};
@@ -11,7 +12,8 @@ const BASELINE: &str = "baseline";
 const SATISFIED: &str = "satisfied_ratio";
 const FORMS: &str = "write it as 0.1..0.5, ..150, 1, baseline ± 5% or ..baseline + 2";
 
-#[derive(Clone)]
+/// A sweep stores these.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Expectation {
     pub metric: String,
     /// As it was written.
@@ -20,7 +22,8 @@ pub struct Expectation {
     ends: [Option<End>; 2],
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 enum End {
     Fixed(f64),
     /// The baseline's value, plus this share of it, plus this amount.
@@ -54,13 +57,14 @@ pub fn read(top: &Section) -> Checked<Vec<Expectation>> {
     metrics.iter().filter_map(read).collect()
 }
 
-/// A run that loses its slowest requests has a fine latency, so to expect one implies all answers.
+/// A run that loses its hardest requests has a fine latency and hit ratio, so to expect such a
+/// metric implies all answers.
 pub fn with_implied(lines: &[Expectation]) -> Vec<Expectation> {
-    let is_implied = lines.iter().any(|it| it.metric.ends_with("_ms"))
-        && lines.iter().all(|it| it.metric != SATISFIED);
-    let implied = is_implied.then(|| Expectation {
+    let is_open = lines.iter().all(|it| it.metric != SATISFIED);
+    let cause = lines.iter().find(|it| is_open && Metrics::covers_only_answers(&it.metric));
+    let implied = cause.map(|line| Expectation {
         metric: SATISFIED.into(),
-        text: "1, since a latency is expected".into(),
+        text: format!("1, since {} covers only answered requests", line.metric),
         ends: [Some(End::Fixed(1.0)); 2],
     });
     implied.into_iter().chain(lines.iter().cloned()).collect()

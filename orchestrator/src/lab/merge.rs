@@ -118,6 +118,9 @@ pub fn overlay(base: &mut Yaml, over: Yaml, path: &mut Vec<String>) {
     if identity.is_some() {
         *base = spelled_out(base.clone());
     }
+    if parts(path) == ["workload", "trace"] && base.text().is_some() && !base.is_null() {
+        *base = base.clone().under("file");
+    }
     // A section whose keys are all commented out changes nothing.
     if over.is_blank() && matches!(base.value, Value::Map(_)) {
         return;

@@ -121,10 +121,11 @@ impl Lab {
         let origins = Origins::read(&top, &selector, link_defaults)?;
         let consumers = Consumers::read(&top, &selector, seed)?;
         endpoints::check_names(topology, &map, &origins, &consumers)?;
-        let workload = Workload::read(&top, &map, &consumers, warnings)?;
+        let mut workload = Workload::read(&top, &map, &consumers, warnings)?;
         let catalog = Catalog::new(seed, &workload, &origins);
         let (usual, routers) = cache::read(&top, &selector, &catalog)?;
         let events = Events::read(&top, &selector, &origins)?;
+        workload.fit_usual_length(&top, events.last_change(), consumers.total());
         let free_nodes = free_nodes::read(&top, &selector)?;
         let groups = selector.into_groups();
         if let Some(reason) = pieces.rival.as_ref().map(|it| topology::tie_problem(&map, it)) {

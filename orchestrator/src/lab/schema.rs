@@ -279,7 +279,7 @@ fn workload() -> Value {
         ("zipf", "The exponent of popularity"),
         ("plateau", "Makes it Zipf-Mandelbrot"),
         ("rate", "Objects a second, over the whole network"),
-        ("warmup", "Requests that are not measured"),
+        ("warmup", "Requests that are not measured, or auto"),
         ("requests", "Measured requests"),
         ("duration", "Instead of requests, such as 60s"),
         ("timeout", "Of each attempt"),
@@ -289,7 +289,6 @@ fn workload() -> Value {
         ("think", "In a closed loop: the mean pause"),
         ("one_timers", "The share of requests for objects never asked for again"),
         ("pollution", "The share of requests for any object alike"),
-        ("trace", "A CSV file of time_s, router and object"),
     ]);
     let part = |about, keys| section(about, values(keys));
     let mut drawn = part(
@@ -297,7 +296,12 @@ fn workload() -> Value {
         &[("mean", "Such as 10MB"), ("deviation", "Of a normal one")],
     );
     drawn["properties"]["distribution"] = value("fixed, geometric or normal");
+    let table = "A CSV file of time_s, router and object";
+    let mut trace = section("A trace, and how to read it", values(&[("file", table)]));
+    trace["properties"]["ties"] = choice("Rows with one time stamp", ["spread", "together"]);
+    trace["properties"]["sizes"] = choice("The column of sizes in bytes", ["use", "ignore"]);
     keys.extend([
+        ("trace", json!({"if": {"type": "object"}, "then": trace, "else": value(table)})),
         ("warmup_mode", choice("Where the warm-up is played", ["simulated", "live"])),
         ("loop", choice("Whether consumers wait for their answers", ["open", "closed"])),
         ("object_size", json!({"if": {"type": "object"}, "then": drawn, "else": value("Chunks, or bytes such as 10MB")})),

@@ -74,6 +74,10 @@ impl<'a> Sheet<'a> {
         Ok(Self { file, map, by_lowercase, separator, header, header_line })
     }
 
+    pub fn has_column(&self, column: &str) -> bool {
+        self.header.iter().any(|it| it == column)
+    }
+
     /// Other columns are passed over, so a slip in an optional one would go unnoticed.
     pub fn refuse_misspelt(&self, column: &str) -> Checked<()> {
         match nearest(column, self.header.iter().map(String::as_str)) {

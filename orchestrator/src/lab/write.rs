@@ -1,5 +1,6 @@
 //! Writes a lab with every default and the whole map, so that it reruns by itself.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -7,10 +8,18 @@ use emu_forwarder::internal::{NO_FILE, PolicySpec};
 use serde_yaml::{Mapping, Value, to_value};
 
 use super::links::UNLIMITED;
+use super::yaml::{self, Source};
 use super::{FORMAT, Lab, RouterSettings, contents, expect, free_nodes};
+use crate::error::{BadInput, Checked};
 use crate::results::{LAB, PLACEMENT, TRACE};
+use crate::text_file;
 use crate::topology::{Link, Shape};
 use crate::units::{show_duration, show_percent};
+
+/// Of a trace or a static placement.
+pub(super) const MAX_TABLE_MEGABYTES: u64 = 1024;
+/// A lab of this size cannot hold as many values as the YAML reader allows.
+const SURELY_READABLE_BYTES: usize = 8 << 20;
 
 pub(super) type Entry = (&'static str, Value);
 
@@ -19,7 +28,7 @@ pub fn to_files(lab: &Lab, timeout: Option<Duration>) -> Result<Vec<(&'static st
     let mut value = to_value_of(lab, timeout)?;
     let mut files = Vec::new();
     if let Some(trace) = &lab.workload.trace {
-        value["workload"]["trace"] = TRACE.into();
+        value["workload"]["trace"] = trace.key_of_copy(TRACE);
         files.push((TRACE, trace.to_csv(lab)?));
     }
     if let Some(rows) = contents::to_csv(lab)? {
@@ -37,7 +46,27 @@ pub fn to_files(lab: &Lab, timeout: Option<Duration>) -> Result<Vec<(&'static st
         files.push((PLACEMENT, rows));
     }
     files.push((LAB, text_of(&value)?.into()));
+    files.iter().try_for_each(|(name, bytes)| check_readable(lab, name, bytes))?;
     Ok(files)
+}
+
+/// A clean copy can be larger than what it is made from, and a lab that could not rerun must not run.
+fn check_readable(lab: &Lab, name: &str, bytes: &[u8]) -> Checked<()> {
+    let most = if name == LAB { text_file::MAX_MEGABYTES } else { MAX_TABLE_MEGABYTES };
+    let has_too_many_values = || {
+        let source = Source { label: name.into(), folder: PathBuf::new(), has_lines: true };
+        name == LAB
+            && bytes.len() > SURELY_READABLE_BYTES
+            && yaml::parse(&String::from_utf8_lossy(bytes), source).is_err()
+    };
+    if bytes.len() as u64 > most << 20 || has_too_many_values() {
+        let problem = format!(
+            "its results would hold a {name} of {} MB, too large to read again; use a part of it",
+            bytes.len() >> 20
+        );
+        return Err(BadInput::at(&lab.name, problem));
+    }
+    Ok(())
 }
 
 /// It names other files by their absolute paths.

@@ -9,7 +9,10 @@ use anyhow::{Context, Result, ensure};
 use super::PublicMap;
 use crate::text_file::sha256;
 
-const PATIENCE: Duration = Duration::from_secs(60);
+/// For each step until the server answers, and for a whole file. The maps are small, and `make run`
+/// waits this long before it falls back to a stand-in.
+const STEP_PATIENCE: Option<Duration> = Some(Duration::from_secs(4));
+const PATIENCE: Option<Duration> = Some(Duration::from_secs(10));
 const MAX_BYTES: u64 = 8 << 20;
 
 /// Brings a map into `cache`, whole or not at all. Returns whether anything had to be fetched.
@@ -42,7 +45,12 @@ pub fn download(map: &PublicMap, cache: &Path, mirror: Option<&str>) -> Result<b
 }
 
 fn get(url: &str) -> Result<Vec<u8>> {
-    let agent = ureq::Agent::config_builder().timeout_global(Some(PATIENCE)).build().new_agent();
+    let config = ureq::Agent::config_builder()
+        .timeout_resolve(STEP_PATIENCE)
+        .timeout_connect(STEP_PATIENCE)
+        .timeout_recv_response(STEP_PATIENCE)
+        .timeout_global(PATIENCE);
+    let agent = config.build().new_agent();
     Ok(agent.get(url).call()?.body_mut().with_config().limit(MAX_BYTES).read_to_vec()?)
 }
 

@@ -54,6 +54,7 @@ pub struct Plan {
     pub timeout: Duration,
     /// From any consumer to any origin, with any detour and every queue empty.
     pub longest_round_trip: Duration,
+    extent: timeout::Extent,
 }
 
 /// The consumers of one router. They share a face, and PIT tokens tell their requests apart.
@@ -96,13 +97,14 @@ impl Plan {
             links: Vec::new(),
             workload: lab.workload.clone(),
             reputations: lab.origins.relative_reputations(),
-            catalog: lab.catalog,
+            catalog: lab.catalog.clone(),
             has_directory: lab.needs(|it| it.directory),
             reports_replica_counts: lab.needs(|it| it.replica_counts),
             has_schedule: !lab.events.list.is_empty() || lab.needs(|it| it.ticks),
             marks: Vec::new(),
             timeout: Duration::ZERO,
             longest_round_trip: Duration::ZERO,
+            extent: timeout::Extent::default(),
         };
         for (name, settings) in lab.map.routers.iter().zip(&lab.routers) {
             plan.add_node(name.clone(), settings.clone());

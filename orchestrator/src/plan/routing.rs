@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use emu_forwarder::internal::{Name, Route, Routes, SecondHop, Way};
 
-use super::{Condition, Consumer, End, FRAME_OVERHEAD_BYTES, Plan};
+use super::timeout::Extent;
+use super::{Condition, Consumer, End, FRAME_OVERHEAD_BYTES, Plan, chunk_frames};
 use crate::lab::Lab;
 use crate::topology::routes::{Exit, RouteFinder, Routing, Step};
 
@@ -24,7 +25,7 @@ impl Plan {
 
     pub(super) fn add_routes(&mut self, lab: &Lab) {
         let survey = Surveyor::new(self, lab).survey(&Condition::at_start(self));
-        self.longest_round_trip = survey.longest_round_trip;
+        (self.longest_round_trip, self.extent) = (survey.longest_round_trip, survey.extent);
         let origin_hops = u32::from(lab.origins.link.is_some());
         for of_share in survey.nearest {
             // The map starts whole, so every consumer has an origin.
@@ -51,6 +52,7 @@ pub struct Survey {
     pub nearest: Vec<Vec<Option<(usize, u32)>>>,
     /// As in `Plan`.
     pub longest_round_trip: Duration,
+    pub extent: Extent,
 }
 
 pub struct Surveyor<'a> {
@@ -60,6 +62,8 @@ pub struct Surveyor<'a> {
     holders: Vec<Vec<usize>>,
     /// By direction of each link: its slowest crossing ever, for an Interest and for a chunk.
     crossings: Vec<[Duration; 2]>,
+    /// By link: the longest wait in both its queues, if they are full of chunks.
+    waits: Vec<Duration>,
     /// By router.
     wants_other_routes: Vec<bool>,
 }
@@ -68,6 +72,14 @@ impl<'a> Surveyor<'a> {
     pub fn new(plan: &'a Plan, lab: &'a Lab) -> Self {
         let sizes = [FRAME_OVERHEAD_BYTES, plan.chunk_frame_bytes()];
         let slowest = |line, bytes| plan.shapes_of(line).map(|it| it.slowest_crossing(bytes)).max();
+        let chunks_a_frame = 1.0 / chunk_frames(plan.workload.chunk_bytes) as f64;
+        let wait = |line| {
+            let waits = plan.shapes_of(line).filter_map(|shape| {
+                let chunks = f64::from(shape.queue) * chunks_a_frame;
+                Some(shape.rate?.time_to_send(sizes[1]).mul_f64(chunks))
+            });
+            waits.max().unwrap_or_default()
+        };
         let lines = 0..2 * plan.links.len();
         Self {
             plan,
@@ -76,6 +88,7 @@ impl<'a> Surveyor<'a> {
             crossings: lines
                 .map(|line| sizes.map(|it| slowest(line, it).unwrap_or_default()))
                 .collect(),
+            waits: (0..plan.links.len()).map(|link| wait(2 * link) + wait(2 * link + 1)).collect(),
             wants_other_routes: lab.routers.iter().map(|it| it.needs()[1].other_routes).collect(),
         }
     }
@@ -84,7 +97,11 @@ impl<'a> Surveyor<'a> {
         let Self { plan, lab, .. } = *self;
         let finder = RouteFinder::new(&lab.map, lab.routing, |link| condition.usable(plan, link));
         let routes = vec![Routes::default(); plan.routers];
-        let mut survey = Survey { routes, nearest: Vec::new(), longest_round_trip: Duration::ZERO };
+        // Any two routers are at most twice as far apart as one is from a third.
+        let diameter = 2 * self.farthest(&finder.toward(lab.origins.at[0]));
+        let extent = Extent { diameter, ..Extent::default() };
+        let mut survey =
+            Survey { routes, nearest: Vec::new(), longest_round_trip: Duration::ZERO, extent };
         let mut second_hops =
             lab.needs(|it| it.second_paths).then(|| vec![Vec::new(); plan.routers]);
         let mut longest_second = Duration::ZERO;
@@ -108,7 +125,7 @@ impl<'a> Surveyor<'a> {
             hops.sort_by_key(|it: &SecondHop| (it.source.0, it.origin));
             routes.second_paths = hops.into();
         }
-        survey.longest_round_trip += longest_second;
+        survey.longest_round_trip = survey.extent.round_trip + longest_second;
         if lab.needs(|it| it.detours) {
             survey.longest_round_trip *= 2;
         }
@@ -164,8 +181,12 @@ impl<'a> Surveyor<'a> {
         }
         for consumer in &self.plan.consumers {
             let access = consumer.access_link.map(|link| (link, 0));
-            let path = access.into_iter().chain(self.path(consumer.router.index(), steps));
-            survey.longest_round_trip = survey.longest_round_trip.max(self.round_trip(path));
+            let mut own = Extent::default();
+            for exit in access.into_iter().chain(self.path(consumer.router.index(), steps)) {
+                own.round_trip += self.round_trip([exit]);
+                own.queueing += self.waits[exit.0];
+            }
+            survey.extent = survey.extent.max(own);
         }
     }
 

@@ -2,24 +2,55 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::Plan;
 use crate::lab::{Lab, Workload};
 use crate::units::show_duration;
 
 const LEAST_TIMEOUT: Duration = Duration::from_secs(1);
+/// Room for a search, and then the way to the origin.
 const TIMEOUT_ROUND_TRIPS: u32 = 3;
+const DETOUR_MARGIN: f64 = 1.1;
+
+/// The longest times in a network. They depend on no policy, so that runs compare like with like.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Extent {
+    /// Of the route from any consumer to any origin, with every queue empty.
+    pub round_trip: Duration,
+    /// What full queues add to such a round trip.
+    pub queueing: Duration,
+    /// A bound on the round trip between any two routers.
+    pub diameter: Duration,
+}
+
+impl Extent {
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            round_trip: self.round_trip.max(other.round_trip),
+            queueing: self.queueing.max(other.queueing),
+            diameter: self.diameter.max(other.diameter),
+        }
+    }
+
+    /// Enough for any built-in scheme, with every queue empty.
+    fn with_detours(self) -> Duration {
+        let by_any_router = (self.round_trip + 2 * self.diameter).mul_f64(DETOUR_MARGIN);
+        by_any_router.max(self.round_trip * TIMEOUT_ROUND_TRIPS)
+    }
+}
 
 impl Plan {
     pub(super) fn set_timeout(&mut self, lab: &Lab) {
-        let patience = (self.longest_round_trip * TIMEOUT_ROUND_TRIPS).max(LEAST_TIMEOUT);
+        let usual = (self.extent.with_detours() + self.extent.queueing).max(LEAST_TIMEOUT);
         // An Interest's lifetime is whole milliseconds.
-        let millis = lab.workload.timeout.unwrap_or(patience).as_nanos().div_ceil(1_000_000);
+        let millis = lab.workload.timeout.unwrap_or(usual).as_nanos().div_ceil(1_000_000);
         self.timeout = Duration::from_millis(millis as u64).min(Workload::MAX_TIMEOUT);
     }
 
     /// A warning, if the lab's own time-out will change its results.
     pub fn short_timeout(&self, lab: &Lab) -> Option<String> {
-        let for_searches = self.longest_round_trip * TIMEOUT_ROUND_TRIPS;
+        let for_searches = self.extent.round_trip * TIMEOUT_ROUND_TRIPS;
         let [timeout, longest, enough] =
             [self.timeout, self.longest_round_trip, for_searches].map(show_duration);
         if self.timeout <= self.longest_round_trip {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::html::escaped;
 use crate::error::{BadInput, Checked};
@@ -26,20 +26,26 @@ struct Case<'a> {
 }
 
 impl JunitFile {
+    /// Whether nothing would be lost by writing there.
+    pub fn check(path: &Path) -> Checked<()> {
+        match is_replaceable(path) {
+            true => Ok(()),
+            false => Err(refusal(path, "is there already, and is no JUnit report")),
+        }
+    }
+
     /// It reports a failure until the run is done, so that a killed run leaves no earlier success.
     pub fn start(path: &Path, suite: &str) -> Checked<Self> {
+        Self::check(path)?;
         let started = || -> Result<Self> {
             let file = path.file_name().and_then(|it| it.to_str()).context("is no file's name")?;
-            ensure!(is_replaceable(path), "is there already, and is no JUnit report");
             let junit =
                 Self { folder: folder_of_file(path)?, file: file.into(), suite: suite.into() };
             let finding = "the run did not finish";
             junit.write(&[Case::unless(COMPLETE, Some(finding))], 0.0)?;
             Ok(junit)
         };
-        started().map_err(|error| {
-            BadInput::at(path.display(), format!("{error:#}; name another file with --junit"))
-        })
+        started().map_err(|error| refusal(path, &format!("{error:#}")))
     }
 
     /// `strictness` is there under `--strict`, with what it did not accept.
@@ -94,7 +100,11 @@ impl<'a> Case<'a> {
     }
 }
 
-/// Whether nothing is lost by writing there. A link or a device would itself be replaced.
+fn refusal(path: &Path, problem: &str) -> BadInput {
+    BadInput::at(path.display(), format!("{problem}; name another file with --junit"))
+}
+
+/// A link or a device would itself be replaced.
 fn is_replaceable(path: &Path) -> bool {
     let Ok(found) = path.symlink_metadata() else {
         return true;

@@ -8,8 +8,8 @@ use super::figure::Subject;
 use super::timeline::Timeline;
 use crate::error::{BadInput, Checked};
 use crate::results::{
-    Distribution, Fate, LINKS, LinkRow, NODES, NodeRow, REQUESTS, RequestRow, Role, Summary, TWIN,
-    Verdict, damaged, read_rows,
+    DRIFTING, Distribution, Fate, LINKS, LOST_MANY, LinkRow, NODES, NodeRow, REQUESTS, RequestRow,
+    Role, Summary, TWIN, Verdict, damaged, read_rows,
 };
 
 const MOST_WINDOWS: u64 = 80;
@@ -127,6 +127,8 @@ impl Subject for Run {
             (self.summary.stand_in, "STAND-IN MAP, not the real network"),
             (!self.summary.complete, "INCOMPLETE RUN"),
             (self.summary.timing.verdict == Verdict::Untrusted, "UNTRUSTED TIMING"),
+            (self.summary.has_lost_many(), LOST_MANY),
+            (self.summary.is_drifting(), DRIFTING),
         ];
         alerts.into_iter().filter_map(|(applies, alert)| applies.then_some(alert)).collect()
     }

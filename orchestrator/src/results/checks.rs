@@ -1,8 +1,10 @@
 //! A lab's `expect` lines, held against a run.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use super::Metrics;
+use super::Summary;
 use crate::lab::expect::{Expectation, with_implied};
 
 /// Lets a value pass an end that equals it but for the rounding of a sum.
@@ -51,18 +53,19 @@ impl Check {
 
     pub fn all(
         lines: &[Expectation],
-        metrics: &Metrics,
-        is_complete: bool,
-        baseline: Option<&Metrics>,
+        run: &Summary,
+        baseline: Option<&BTreeMap<String, f64>>,
     ) -> Vec<Self> {
+        let flaw = run.unfit_for_checks();
         let check = |line: Expectation| {
-            let value = metrics.get(&line.metric);
-            let own_baseline =
-                baseline.filter(|_| line.uses_baseline()).and_then(|it| it.get(&line.metric));
+            let value = run.metrics.get(&line.metric);
+            let own_baseline = baseline
+                .filter(|_| line.uses_baseline())
+                .and_then(|it| it.get(&line.metric).copied());
             let (outcome, finding) = match (value, line.range(own_baseline)) {
                 (_, None) if baseline.is_none() => (Outcome::Skipped, "has no --baseline".into()),
                 (_, None) => (Outcome::Failed, "is undefined in the baseline".into()),
-                _ if !is_complete => (Outcome::Failed, "is of a run that ended early".into()),
+                _ if flaw.is_some() => (Outcome::Failed, flaw.unwrap_or_default().into()),
                 (None, _) => (Outcome::Failed, "is undefined".into()),
                 (Some(value), Some(range)) => judge(value, range),
             };

@@ -11,7 +11,7 @@ use crate::error::{BadInput, Checked};
 use crate::invoker::Invoker;
 use crate::words::file_stem;
 
-/// Written last: a folder without it holds no results.
+/// A folder without it holds no results.
 pub const SUMMARY: &str = "summary.json";
 pub const LAB: &str = "lab.yaml";
 pub const REQUESTS: &str = "requests.csv";
@@ -26,6 +26,8 @@ pub const PLACEMENT: &str = "placement.csv";
 const LOGS: &str = "logs";
 /// Marks a folder as a run's own until the summary is there.
 const MARKER: &str = ".unfinished";
+const OWN_FILES: [&str; 9] =
+    [LAB, REQUESTS, NODES, LINKS, TWIN, DOWNLOADS, TRACE, PLACEMENT, SUMMARY];
 
 pub struct ResultFolder {
     pub root: OwnedFolder,
@@ -53,6 +55,9 @@ impl ResultFolder {
             other => other.is_ok(),
         };
         if is_locked && root.path.join(MARKER).exists() && !root.path.join(SUMMARY).exists() {
+            let partials = OWN_FILES.map(|name| format!(".{name}.partial"));
+            let own = partials.iter().map(String::as_str).chain(OWN_FILES).chain([LOGS, MARKER]);
+            refuse_files_but(&own.collect::<Vec<_>>(), &root)?;
             console::note(format!("{shown} holds what a killed run left; that is replaced"));
             remove_own_files(&root);
         }
@@ -125,7 +130,7 @@ pub fn refuse_files_but(allowed: &[&str], root: &OwnedFolder) -> Result<()> {
 
 fn remove_own_files(root: &OwnedFolder) {
     root.remove_tree(LOGS);
-    for name in [LAB, REQUESTS, NODES, LINKS, TWIN, DOWNLOADS, TRACE, PLACEMENT, SUMMARY] {
+    for name in OWN_FILES {
         root.remove(&format!(".{name}.partial"));
         root.remove(name);
     }

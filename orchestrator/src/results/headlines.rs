@@ -1,8 +1,15 @@
 //! A summary in a few lines, for a terminal or a page.
 
 use super::twin::Twin;
-use super::{Check, Metrics, Summary};
+use super::{Check, Metrics, Summary, Warmup};
 use crate::words::counted;
+
+/// How figures and tables mark a run.
+pub const LOST_MANY: &str = "OVER 1% OF REQUESTS FAILED";
+pub const DRIFTING: &str = "STILL DRIFTING";
+pub const TIMEOUTS_DIFFER: &str = "TIME-OUTS DIFFER";
+/// From this share on, the hit ratio alone misleads as to what the origins were spared.
+const NOTABLE_AGGREGATION: f64 = 0.05;
 
 pub fn shown(value: Option<f64>, digits: usize, unit: &str) -> String {
     value.map_or("n/a".into(), |value| format!("{value:.digits$}{unit}"))
@@ -32,7 +39,26 @@ impl Summary {
         let stop = self.stopped_by.iter().map(|cause| format!("The run ended early: {cause}."));
         let timing =
             self.timing.reasons.iter().map(|why| format!("The timing is {verdict}: {why}."));
-        stop.chain(timing).chain(self.warnings.clone()).collect()
+        let cautions = self.cautions().map(|[label, text]| format!("{label}: {text}."));
+        stop.chain(cautions).chain(timing).chain(self.warnings.clone()).collect()
+    }
+
+    /// What makes the figures other than those of a sound network in its steady state.
+    pub fn cautions(&self) -> impl Iterator<Item = [String; 2]> + use<> {
+        let lost = self.has_lost_many().then(|| {
+            let percent = 100.0 * (1.0 - self.satisfied as f64 / self.requests as f64);
+            let text = "failed, and hit ratios and latencies cover only the rest";
+            ["LOST REQUESTS".into(), format!("{percent:.1}% {text}")]
+        });
+        let drifting = self.is_drifting().then(|| {
+            let text = "the results had not settled; raise workload.warmup, or leave it to auto";
+            [DRIFTING.into(), text.into()]
+        });
+        lost.into_iter().chain(drifting)
+    }
+
+    pub fn has_much_aggregation(&self) -> bool {
+        self.metrics.aggregated_ratio.is_some_and(|share| share >= NOTABLE_AGGREGATION)
     }
 
     pub fn headlines(&self) -> Vec<[String; 2]> {
@@ -41,9 +67,25 @@ impl Summary {
         let ([mean, p50, p95], p99) = (latencies.map(ms), ms(metrics.latency_p99_ms));
         let (hits, per_lookup) = (ratio(metrics.hit_ratio), ratio(metrics.node_hit_ratio));
         let (hops, stretch) = (shown(metrics.hops_mean, 2, ""), ratio(metrics.stretch));
+        let interval = |ends: Option<[f64; 2]>, digits: usize| {
+            let text = |[low, high]: [f64; 2]| {
+                format!(" (95% interval {low:.digits$} to {high:.digits$})")
+            };
+            ends.map(text).unwrap_or_default()
+        };
+        let hits = hits + &interval(self.intervals.hit_ratio, 3);
+        let mean = mean + &interval(self.intervals.latency_mean_ms, 2);
         let lines = [
+            ("warm-up", self.warmup.map(|it| self.describe_warmup(it))),
             ("satisfied", Some(self.satisfaction())),
-            ("hit ratio", Some(format!("{hits} ({per_lookup} per lookup)"))),
+            ("hit ratio", Some(format!("{hits}, {per_lookup} per lookup"))),
+            (
+                "aggregated",
+                self.has_much_aggregation().then(|| {
+                    let [share, load] = [metrics.aggregated_ratio, metrics.origin_load].map(ratio);
+                    format!("{share} waited for another request's Data; origin load {load}")
+                }),
+            ),
             ("latency", Some(format!("mean {mean}, median {p50}, 95th {p95}, 99th {p99}"))),
             (
                 "download",
@@ -81,10 +123,21 @@ impl Summary {
         lines.into_iter().filter_map(|(label, value)| Some([label.to_owned(), value?])).collect()
     }
 
+    fn describe_warmup(&self, Warmup { requests, steady }: Warmup) -> String {
+        let state = if steady { "steady" } else { "still drifting" };
+        match requests {
+            0 => "none: a cold start".into(),
+            _ => {
+                format!("{} in {:.1} s, {state}", counted(requests, "request"), self.seconds.warmup)
+            }
+        }
+    }
+
     fn satisfaction(&self) -> String {
         let Self { satisfied, requests, unrecorded, .. } = self;
         let again = counted(self.metrics.retransmissions, "retransmission");
-        let left_out = (*unrecorded > 0).then(|| format!("; {unrecorded} more have no row"));
+        let role = if self.complete { "kept up the load to the end" } else { "have no row" };
+        let left_out = (*unrecorded > 0).then(|| format!("; {unrecorded} more {role}"));
         let failures =
             [(self.metrics.timeout_ratio, "timed out"), (self.metrics.nack_ratio, "got a Nack")];
         let failures = failures.into_iter().filter_map(|(share, how)| {

@@ -9,6 +9,7 @@ use emu_forwarder::internal::{LogLine, NodeId, Phase};
 
 use super::discovery::Discovery;
 use super::folder::DOWNLOADS;
+use super::intervals::Batches;
 use super::logs::Logs;
 use super::metrics::{Metrics, Tally};
 use super::rank_error::RankError;
@@ -29,12 +30,14 @@ pub struct Ledger<'a> {
     first_serial: u64,
     rank_error: RankError,
     tally: Tally,
+    batches: Batches,
     logs: Logs,
     discovery: Discovery,
 }
 
 pub struct Totals {
     pub tally: Tally,
+    pub batches: Batches,
     pub nodes: Vec<NodeRow>,
     pub traffic: Traffic,
     pub metrics: Metrics,
@@ -56,6 +59,7 @@ impl<'a> Ledger<'a> {
             first_serial,
             rank_error: RankError::default(),
             tally: Tally::default(),
+            batches: Batches::default(),
             logs: Logs::new(plan),
             discovery: Discovery::new(first_serial, folder.scratch(DISCOVERY)?),
         })
@@ -71,6 +75,7 @@ impl<'a> Ledger<'a> {
     pub fn add_record(&mut self, record: &Record) -> Result<()> {
         let row = row_of(record, self.plan);
         self.tally.add(&row);
+        self.batches.add(record);
         self.folder.explain(Path::new(DISCOVERY), self.discovery.add_record(record))?;
         let download = self.tally.downloads.add(&row, record.download.chunks);
         if let Some((writer, download)) = self.downloads.as_mut().zip(download) {
@@ -102,14 +107,15 @@ impl<'a> Ledger<'a> {
             Path::new(DOWNLOADS),
             self.downloads.iter_mut().try_for_each(csv::Writer::flush),
         )?;
-        let Self { plan, tally, logs, .. } = self;
+        let Self { plan, mut tally, batches, logs, .. } = self;
         let (nodes, traffic) = (logs.rows(plan), Traffic::new(plan, &logs, measurement));
         let has_every_log = logs.totals.iter().all(Option::is_some);
         let discovery = has_every_log.then(|| self.discovery.metrics()).transpose();
         let discovery = self.folder.explain(Path::new(DISCOVERY), discovery)?.unwrap_or_default();
         let rank_error = self.rank_error.mean().filter(|_| has_every_log);
+        tally.unrecorded = measurement.map_or(0, |it| it.unrecorded as u64);
         let metrics = tally.metrics(&nodes, logs.cached.len(), &traffic, discovery, rank_error);
-        Ok(Totals { tally, nodes, traffic, metrics })
+        Ok(Totals { tally, batches, nodes, traffic, metrics })
     }
 }
 

@@ -11,7 +11,7 @@ use super::traffic::Traffic;
 use crate::workload;
 
 /// An undefined metric is `None`, never zero.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Metrics {
     pub satisfied_ratio: Option<f64>,
     pub retransmissions: u64,
@@ -46,15 +46,27 @@ pub struct Metrics {
     pub nack_ratio: Option<f64>,
     pub control_hops: Option<f64>,
     pub control_traffic_bytes: Option<u64>,
+    pub origin_load: Option<f64>,
 }
 
 impl Metrics {
+    /// Whether failed requests are left out of this metric, so that failing can improve it.
+    pub fn covers_only_answers(name: &str) -> bool {
+        name.ends_with("hit_ratio")
+            || name.ends_with("_ms")
+            || ["aggregated_ratio", "hops_mean", "stretch", "data_copies"].contains(&name)
+    }
+
     pub fn names() -> Vec<String> {
         Self::default().named().into_iter().map(|(name, _)| name).collect()
     }
 
     pub fn get(&self, key: &str) -> Option<f64> {
         self.named().into_iter().find(|(name, _)| name == key)?.1
+    }
+
+    pub fn defined(&self) -> impl Iterator<Item = (String, f64)> + use<> {
+        self.named().into_iter().filter_map(|(name, value)| Some((name, value?)))
     }
 
     /// Under their keys, in the summary's order.
@@ -71,6 +83,8 @@ impl Metrics {
 #[derive(Default)]
 pub struct Tally {
     pub requests: u64,
+    /// Requests with no row, whose packets the nodes and links counted all the same.
+    pub unrecorded: u64,
     objects: u64,
     pub retransmissions: u64,
     /// Of attempts.
@@ -145,6 +159,8 @@ impl Tally {
         let cache_hits = high.0 + low.0;
         let mean = |(count, sum): (u64, f64)| (count > 0).then(|| sum / count as f64);
         let control: Option<u64> = traffic.links.iter().map(|link| link.control).sum();
+        let published: Option<u64> = nodes.iter().map(|node| node.published).sum();
+        let per_request = |count: Option<u64>| ratio(count?, self.requests + self.unrecorded);
         Metrics {
             satisfied_ratio: ratio(satisfied, self.requests),
             retransmissions: self.retransmissions,
@@ -161,7 +177,7 @@ impl Tally {
             diversity,
             discovery,
             trail_success: probes.and_then(|(answered, all)| ratio(answered, all)),
-            interest_hops: traffic.inner_interests.and_then(|hops| ratio(hops, self.requests)),
+            interest_hops: per_request(traffic.inner_interests),
             download_mean_ms: downloads.mean_ms(),
             download_p50_ms: downloads.percentile_ms(50),
             download_p95_ms: downloads.percentile_ms(95),
@@ -175,8 +191,9 @@ impl Tally {
             rank_error_share: rank_error.map(|it| it.1),
             timeout_ratio: ratio(self.timed_out, self.requests),
             nack_ratio: ratio(self.refused, self.requests),
-            control_hops: control.and_then(|hops| ratio(hops, self.requests)),
+            control_hops: per_request(control),
             control_traffic_bytes: traffic.links.iter().map(|link| link.control_bytes).sum(),
+            origin_load: per_request(published),
         }
     }
 }

@@ -6,6 +6,7 @@ mod distribution;
 mod downloads;
 mod folder;
 mod headlines;
+mod intervals;
 mod ledger;
 mod logs;
 mod metrics;
@@ -29,13 +30,13 @@ pub use folder::{
     LAB, LINKS, NODES, PLACEMENT, REQUESTS, ResultFolder, TRACE, TWIN, claim_with, create_file,
     folder_for_report, folder_of_file, fresh_folder, refuse_files_but,
 };
-pub use headlines::shown;
+pub use headlines::{DRIFTING, LOST_MANY, TIMEOUTS_DIFFER, shown};
 pub use ledger::{Ledger, Totals};
 pub use logs::{log_name, read_logs, write_log};
 pub use metrics::Metrics;
 pub use owned_folder::OwnedFolder;
 pub use read::{damaged, read_json, read_rows};
-pub use recorder::{Ending, Recorder};
+pub use recorder::{Ending, Recorder, store_lab};
 pub use rows::{Fate, LinkRow, NodeRow, RequestRow, Role, Text};
-pub use summary::{Mode, Seconds, Summary};
+pub use summary::{Mode, Seconds, Summary, Warmup};
 pub use verdict::Verdict;

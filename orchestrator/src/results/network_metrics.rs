@@ -6,7 +6,7 @@ use super::metrics::ratio;
 use super::rows::{NodeRow, Role};
 use super::traffic::Traffic;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct NetworkMetrics {
     pub load_fairness: Option<f64>,
     pub load_share_max: Option<f64>,

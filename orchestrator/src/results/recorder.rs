@@ -7,13 +7,13 @@ use super::ledger::{Ledger, Totals};
 use super::summary::{FORMAT, Machine, Mode};
 use super::twin::Twin;
 use super::verdict::Timing;
-use super::{Check, ResultFolder, Seconds, Summary, rows};
+use super::{Check, ResultFolder, Seconds, Summary, Warmup, rows};
 use crate::console;
 use crate::emulator::Backend;
 use crate::lab::{self, Lab, ObjectSize};
-use crate::plan::Plan;
+use crate::plan::{Mark, Plan};
 use crate::units::millis;
-use crate::workload::PhaseReport;
+use crate::workload::{PhaseReport, moves_within};
 
 pub struct Recorder<'a> {
     folder: &'a ResultFolder,
@@ -26,17 +26,29 @@ pub struct Recorder<'a> {
 pub struct Ending {
     /// `None` for a simulation.
     pub backend: Option<Backend>,
+    pub warmup: Warmup,
     pub measurement: Option<PhaseReport>,
     pub stopped_by: Option<String>,
     pub seconds: Seconds,
-    pub twin: Option<Totals>,
+}
+
+/// A run whose files are all written but for the summary.
+pub struct Measured<'a> {
+    folder: &'a ResultFolder,
+    lab: &'a Lab,
+    plan: &'a Plan,
+    totals: Totals,
+    pub ending: Ending,
+    warnings: Vec<String>,
+}
+
+pub fn store_lab(folder: &ResultFolder, lab: &Lab, plan: &Plan) -> Result<()> {
+    let files = lab::write::to_files(lab, Some(plan.timeout))?;
+    files.into_iter().try_for_each(|(name, bytes)| folder.root.write(name, bytes))
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(folder: &'a ResultFolder, lab: &'a Lab, plan: &'a Plan) -> Result<Self> {
-        for (name, bytes) in lab::write::to_files(lab, Some(plan.timeout))? {
-            folder.root.write(name, bytes)?;
-        }
         let mut ledger = Ledger::new(folder, REQUESTS, plan)?;
         if folder.keeps_records && plan.workload.object_size != ObjectSize::ONE_CHUNK {
             ledger.list_downloads()?;
@@ -44,44 +56,56 @@ impl<'a> Recorder<'a> {
         Ok(Self { folder, lab, plan, ledger })
     }
 
-    pub fn finish(
-        self,
-        ending: Ending,
-        baseline: Option<&Summary>,
-        mut warnings: Vec<String>,
-    ) -> Result<Summary> {
+    pub fn close(self, mut ending: Ending, mut warnings: Vec<String>) -> Result<Measured<'a>> {
         let Self { folder, lab, plan, ledger } = self;
         let totals = ledger.close(ending.measurement.as_ref())?;
         folder.root.write(NODES, rows::to_csv(&totals.nodes)?)?;
         folder.root.write(LINKS, rows::to_csv(&totals.traffic.links)?)?;
-        let twin = ending.twin.map(|twin| Twin::compare(&totals, twin, plan));
-        let timing = match (ending.backend, &ending.measurement) {
-            (None, _) => Timing::of_simulation(&totals),
-            (Some(backend), report) => {
-                Timing::judge(&totals, report.as_ref(), twin.as_ref(), plan, backend)
-            }
-        };
-        let (is_complete, baseline) = (ending.stopped_by.is_none(), baseline.map(|it| &it.metrics));
-        let measured_ms = ending.measurement.as_ref().map_or(0.0, |it| millis(it.duration));
-        let (past, missed) =
-            plan.marks.split_at(plan.marks.partition_point(|it| it.at_ms <= measured_ms));
-        if let Some(first) = missed.first() {
-            let warning = format!(
-                "the last request ended before \"{}\" at {} s",
-                first.what,
-                first.at_ms / 1e3
-            );
+        if totals.tally.requests == 0 {
+            let cause = "no request started within workload.duration; raise it, or the rate";
+            ending.stopped_by.get_or_insert(cause.into());
+        }
+        if let Some(Mark { what, at_ms }) = plan.marks.get(ending.past_events(plan)) {
+            let warning = format!("the last request ended before \"{what}\" at {} s", at_ms / 1e3);
             console::warn(&warning);
             warnings.push(warning);
         }
-        let summary = Summary {
-            expect: Check::all(&lab.expect, &totals.metrics, is_complete, baseline),
+        // Events, a flash crowd and a trace change the results on purpose.
+        let workload = &plan.workload;
+        let is_stationary = plan.marks.is_empty()
+            && workload.trace.is_none()
+            && workload.patterns.flash_crowd.is_none();
+        ending.warmup.steady &= !(is_stationary && moves_within(&totals.batches.all));
+        Ok(Measured { folder, lab, plan, totals, ending, warnings })
+    }
+}
+
+impl Ending {
+    /// How many of the lab's events came before the last request ended.
+    fn past_events(&self, plan: &Plan) -> usize {
+        let measured_ms = self.measurement.as_ref().map_or(0.0, |it| millis(it.duration));
+        plan.marks.partition_point(|it| it.at_ms <= measured_ms)
+    }
+}
+
+impl Measured<'_> {
+    /// Writes the summary, in place of any earlier one.
+    pub fn save(&self, twin: Option<Totals>, baseline: Option<&Summary>) -> Result<Summary> {
+        let Self { folder, lab, plan, totals, ending, .. } = self;
+        let twin = twin.map(|twin| Twin::compare(totals, twin, plan));
+        let timing = match (ending.backend, &ending.measurement) {
+            (None, _) => Timing::of_simulation(totals),
+            (Some(backend), report) => {
+                Timing::judge(totals, report.as_ref(), twin.as_ref(), plan, backend)
+            }
+        };
+        let mut summary = Summary {
             format: FORMAT,
             name: lab.name.clone(),
             mode: if ending.backend.is_some() { Mode::Emulated } else { Mode::Simulated },
             link_backend: ending.backend,
-            complete: is_complete,
-            stopped_by: ending.stopped_by,
+            complete: ending.stopped_by.is_none(),
+            stopped_by: ending.stopped_by.clone(),
             stand_in: lab.provenance.stand_in,
             idealised: plan.has_directory,
             records: folder.keeps_records,
@@ -89,20 +113,26 @@ impl<'a> Recorder<'a> {
             links: lab.map.links.len(),
             requests: totals.tally.requests,
             satisfied: totals.tally.latency.count(),
-            unrecorded: ending.measurement.map_or(0, |it| it.unrecorded),
-            metrics: totals.metrics,
+            unrecorded: ending.measurement.as_ref().map_or(0, |it| it.unrecorded),
+            warmup: Some(ending.warmup),
+            timeout_ms: Some(millis(plan.timeout)),
+            metrics: totals.metrics.clone(),
+            intervals: totals.batches.intervals(),
             timing,
             twin,
-            events: past.into(),
+            events: plan.marks[..ending.past_events(plan)].into(),
+            expect: Vec::new(),
             seconds: ending.seconds,
             seed: lab.seed,
             map: lab.provenance.source.clone(),
             map_sha256: lab.provenance.sha256.clone(),
             description: lab.describe(),
-            warnings,
+            warnings: self.warnings.clone(),
             version: env!("CARGO_PKG_VERSION").into(),
             machine: Machine::this(),
         };
+        let baseline = baseline.map(|it| it.metrics.defined().collect());
+        summary.expect = Check::all(&lab.expect, &summary, baseline.as_ref());
         folder.finish(&(serde_json::to_string_pretty(&summary)? + "\n"))?;
         Ok(summary)
     }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::checks::Check;
 use super::folder::SUMMARY;
+use super::intervals::Intervals;
 use super::metrics::Metrics;
 use super::read_json;
 use super::twin::Twin;
@@ -38,9 +39,14 @@ pub struct Summary {
     pub links: usize,
     pub requests: u64,
     pub satisfied: u64,
-    /// Requests that an early end left without a row. Node and link counts include them.
+    /// Requests without a row, as `PhaseReport` counts them. Node and link counts include them.
     pub unrecorded: usize,
+    /// `None` in a folder from before warm-ups were judged, as is `timeout_ms`.
+    pub warmup: Option<Warmup>,
+    pub timeout_ms: Option<f64>,
     pub metrics: Metrics,
+    #[serde(default)]
+    pub intervals: Intervals,
     pub timing: Timing,
     /// `None` for a simulation, and for a run that was cut short.
     pub twin: Option<Twin>,
@@ -70,6 +76,30 @@ impl Summary {
         }
         read_json(&path, FORMAT)
     }
+
+    /// Whether over 1% of the requests failed, which flatters the figures of the answered ones.
+    pub fn has_lost_many(&self) -> bool {
+        self.requests.saturating_sub(self.satisfied) > self.requests / 100
+    }
+
+    /// A cold start is meant to drift.
+    pub fn is_drifting(&self) -> bool {
+        self.warmup.is_some_and(|it| it.requests > 0 && !it.steady)
+    }
+
+    /// Why no `expect` line can pass. It follows the name of a metric.
+    pub fn unfit_for_checks(&self) -> Option<&'static str> {
+        let ended_early = (!self.complete).then_some("is of a run that ended early");
+        ended_early.or(self.stand_in.then_some("is of a stand-in map; run `emu maps fetch`"))
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Warmup {
+    /// For objects.
+    pub requests: u64,
+    /// Whether the results had stopped drifting.
+    pub steady: bool,
 }
 
 fn always() -> bool {

@@ -7,10 +7,10 @@ mod properties;
 mod wiring;
 
 use anyhow::Result;
-use emu_forwarder::internal::{LogLine, Node, NodeId, Phase, Replicas, Time};
+use emu_forwarder::internal::{LogLine, Node, NodeId, Replicas};
 
 use crate::plan::Plan;
-use crate::workload::{PhaseReport, Record};
+use crate::workload::{Drift, PhaseReport, Record};
 use playing::Playing;
 
 /// Each node's saved state, after a phase.
@@ -30,13 +30,12 @@ pub trait Observer {
 }
 
 /// Between phases no packet is under way, so the nodes are all the state there is.
-pub struct Simulator<'a> {
-    plan: &'a Plan,
+pub struct Simulator {
     nodes: Vec<Node>,
 }
 
-impl<'a> Simulator<'a> {
-    pub fn cold(plan: &'a Plan) -> Result<Self> {
+impl Simulator {
+    pub fn cold(plan: &Plan) -> Result<Self> {
         let mut nodes = plan.nodes.iter().map(Node::new).collect::<Result<Vec<_>>>()?;
         if plan.has_directory {
             let replicas = Replicas::new(plan.reports_replica_counts);
@@ -44,10 +43,10 @@ impl<'a> Simulator<'a> {
                 node.join(Box::new(replicas.access(config.id)));
             }
         }
-        Ok(Self { plan, nodes })
+        Ok(Self { nodes })
     }
 
-    pub fn restored(plan: &'a Plan, state: WarmState) -> Result<Self> {
+    pub fn restored(plan: &Plan, state: WarmState) -> Result<Self> {
         let mut simulator = Self::cold(plan)?;
         simulator.nodes.iter_mut().zip(state).try_for_each(|(node, bytes)| node.restore(&bytes))?;
         Ok(simulator)
@@ -57,9 +56,15 @@ impl<'a> Simulator<'a> {
         self.nodes.into_iter().map(|node| node.save()).collect()
     }
 
+    /// An automatic warm-up ends once its results have settled.
+    pub fn warm_up(&mut self, plan: &Plan, observer: &mut dyn Observer) -> Result<Drift> {
+        let mut drift = Drift::new(plan);
+        Playing::new(plan, &mut self.nodes, Some(&mut drift), observer).run()?;
+        Ok(drift)
+    }
+
     /// Returns once every request has ended and no packet is under way.
-    pub fn play(&mut self, phase: Phase, observer: &mut dyn Observer) -> Result<PhaseReport> {
-        let start = self.nodes.first().map_or(Time(0), Node::now);
-        Playing::new(self.plan, &mut self.nodes, phase, start, observer).run()
+    pub fn measure(&mut self, plan: &Plan, observer: &mut dyn Observer) -> Result<PhaseReport> {
+        Playing::new(plan, &mut self.nodes, None, observer).run()
     }
 }

@@ -14,7 +14,7 @@ use super::agenda::Agenda;
 use super::wiring::Wiring;
 use crate::plan::{End, Plan};
 use crate::topology::Line;
-use crate::workload::{Consumers, PhaseReport, Stop};
+use crate::workload::{Consumers, Drift, PhaseReport, Stop};
 
 struct Frame {
     bytes: usize,
@@ -38,6 +38,9 @@ pub struct Playing<'a> {
     nodes: &'a mut [Node],
     observer: &'a mut dyn Observer,
     phase: Phase,
+    drift: Option<&'a mut Drift>,
+    /// Whether the phase is to end once its results have settled.
+    ends_when_settled: bool,
     now: Time,
     consumers: Consumers,
     wiring: Wiring,
@@ -50,13 +53,15 @@ pub struct Playing<'a> {
 }
 
 impl<'a> Playing<'a> {
+    /// With a `drift` to follow it plays the warm-up, and without one the measurement.
     pub fn new(
         plan: &Plan,
         nodes: &'a mut [Node],
-        phase: Phase,
-        start: Time,
+        drift: Option<&'a mut Drift>,
         observer: &'a mut dyn Observer,
     ) -> Self {
+        let phase = if drift.is_some() { Phase::Warmup } else { Phase::Measure };
+        let start = nodes.first().map_or(Time(0), Node::now);
         let mut lines = Line::all(plan.seed, phase, plan.shapes().copied());
         if phase == Phase::Measure {
             plan.line_changes(start).iter().for_each(|it| lines[it.line].change(it.at, it.shape));
@@ -67,6 +72,8 @@ impl<'a> Playing<'a> {
             nodes,
             observer,
             phase,
+            drift,
+            ends_when_settled: plan.workload.has_auto_warmup,
             now: start,
             consumers: Consumers::new(plan, phase, start),
             wiring: Wiring::new(plan),
@@ -86,6 +93,9 @@ impl<'a> Playing<'a> {
                 self.handle_next()?;
             } else if stopped.is_none() && self.observer.wants_to_stop() {
                 stopped = Some(Stop::Asked);
+                self.consumers.stop();
+            } else if stopped.is_none() && self.consumers.is_stalled() {
+                stopped = Some(Stop::Stalled);
                 self.consumers.stop();
             } else {
                 self.now = deadline;
@@ -189,6 +199,12 @@ impl<'a> Playing<'a> {
         }
         while let Some(record) = self.consumers.next_record() {
             self.observer.on_record(&record)?;
+            if let Some(drift) = &mut self.drift {
+                drift.add(&record, || self.nodes.iter().map(Node::cached).sum());
+                if drift.has_settled && std::mem::take(&mut self.ends_when_settled) {
+                    self.consumers.end_soon();
+                }
+            }
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use emu_forwarder::internal::{Body, Domain, Draw, Packet, PolicyKind, Sends};
+use emu_forwarder::internal::{Body, Domain, Draw, Packet, PolicyKind, Sends, Time};
 use petgraph::algo::dijkstra;
 use petgraph::graph::NodeIndex;
 
@@ -114,9 +114,9 @@ impl Network {
         let (lab, mut watch) = (self.lab(), Watch::default());
         let plan = Plan::new(&lab);
         let mut simulator = Simulator::cold(&plan).unwrap();
-        simulator.play(Phase::Warmup, &mut Watch::default()).unwrap();
+        simulator.warm_up(&plan, &mut Watch::default()).unwrap();
         let start = simulator.nodes[0].now();
-        let report = simulator.play(Phase::Measure, &mut watch).unwrap();
+        let report = simulator.measure(&plan, &mut watch).unwrap();
         let drops = report.configured_drops.iter().flatten().sum();
         let nodes = simulator.nodes;
         Run {

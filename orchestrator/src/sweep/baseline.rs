@@ -1,29 +1,22 @@
 //! An earlier sweep, for `expect` lines to be held against. Its `runs.csv` is all that is needed.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
-
-use serde_json::{Map, Value};
 
 use super::findings::Status;
 use super::outline::{Outline, Run, Study};
 use super::tables::{RUNS, STUDY};
 use crate::error::{BadInput, Checked};
-use crate::results::{Metrics, Text, Verdict, damaged, read_rows};
+use crate::results::{Text, Verdict, damaged, read_rows};
 use crate::units;
 
 /// By lower-case column.
 type Row = HashMap<String, Text>;
 
-pub struct Baseline {
-    /// For each of the outline's runs that it has too.
-    pub metrics: Vec<Option<Metrics>>,
-    pub doubts: Vec<&'static str>,
-}
-
-impl Baseline {
-    /// Runs are matched by study, labels, mode and seed.
-    pub fn read(folder: &Path, outline: &Outline) -> Checked<Self> {
+impl Outline {
+    /// Gives each run the values that its lines are held against, and returns what sets the two
+    /// sweeps apart. Runs are matched by study, labels, mode and seed.
+    pub fn take_baseline(&mut self, folder: &Path) -> Checked<Vec<&'static str>> {
         let path = folder.join(RUNS);
         if !path.exists() {
             return Err(BadInput::at(
@@ -34,8 +27,8 @@ impl Baseline {
         let mut rows: Vec<Row> = Vec::new();
         read_rows(&path, |row| rows.push(row))?;
         rows.retain(|row| cell(row, "status").eq_ignore_ascii_case(Status::Ok.name()));
-        let (mut metrics, mut doubts) = (Vec::new(), Vec::new());
-        for study in &outline.studies {
+        let (mut values, mut doubts) = (Vec::new(), Vec::new());
+        for study in &self.studies {
             let mut by_point: HashMap<Vec<String>, Vec<&Row>> = HashMap::new();
             for (key, row) in rows.iter().filter_map(|row| Some((key_of_row(row, study)?, row))) {
                 by_point.entry(key).or_default().push(row);
@@ -52,19 +45,20 @@ impl Baseline {
                     }
                     None => None,
                 };
-                doubts.extend(row.into_iter().flat_map(|row| doubts_of(row, run, outline)));
+                doubts.extend(row.into_iter().flat_map(|row| doubts_of(row, run, self)));
                 doubts.extend(
                     row.is_none()
                         .then_some("the baseline lacks some of these runs, whose lines will fail"),
                 );
-                metrics.push(
-                    row.map(|it| metrics_of(it).map_err(|it| damaged(&path, it))).transpose()?,
-                );
+                let own = row.map(|row| values_of(row, run)).transpose();
+                values.push(own.map_err(|it| damaged(&path, it))?.unwrap_or_default());
             }
         }
+        let runs = self.studies.iter_mut().flat_map(|study| &mut study.runs);
+        runs.zip(values).for_each(|(run, own)| run.baseline = Some(own));
         doubts.sort_unstable();
         doubts.dedup();
-        Ok(Self { metrics, doubts })
+        Ok(doubts)
     }
 }
 
@@ -91,6 +85,15 @@ fn doubts_of(
     let is = |column, word: &str| cell(row, column).eq_ignore_ascii_case(word);
     let doubts = [
         (is("verdict", Verdict::Untrusted.name()), "the baseline's timing is untrusted"),
+        (is("lost_many", "true"), "over 1% of the baseline's requests failed"),
+        (is("drifting", "true"), "the baseline's results were still drifting"),
+        (
+            number_in(cell(row, "timeout_ms"))
+                .ok()
+                .zip(run.timeout_ms)
+                .is_some_and(|(a, b)| a != b),
+            "the baseline had another time-out",
+        ),
         (!is("map_sha256", &run.map_sha256), "the baseline ran on another map"),
         (
             is("quick", "true") != outline.quick,
@@ -100,19 +103,18 @@ fn doubts_of(
     doubts.into_iter().filter_map(|(applies, doubt)| applies.then_some(doubt))
 }
 
-fn metrics_of(row: &Row) -> Result<Metrics, String> {
-    let mut values = Map::new();
-    for name in Metrics::names() {
-        let value = match cell(row, &name) {
-            "" => continue,
-            text => match text.parse::<u64>() {
-                Ok(count) => count.into(),
-                Err(_) => units::number(&text.replace(',', "."))
-                    .map_err(|_| format!("{name} \"{text}\" is no number"))?
-                    .into(),
-            },
-        };
-        values.insert(name, value);
-    }
-    serde_json::from_value(Value::Object(values)).map_err(|it| it.to_string())
+fn values_of(row: &Row, run: &Run) -> Result<BTreeMap<String, f64>, String> {
+    let names = run.expect.iter().filter(|line| line.uses_baseline()).map(|line| &line.metric);
+    let value = |name: &String| match cell(row, name) {
+        "" => None,
+        text => Some(match number_in(text) {
+            Ok(value) => Ok((name.clone(), value)),
+            Err(_) => Err(format!("{name} \"{text}\" is no number")),
+        }),
+    };
+    names.filter_map(value).collect()
+}
+
+fn number_in(cell: &str) -> Result<f64, String> {
+    units::number(&cell.replace(',', "."))
 }

@@ -6,15 +6,36 @@ use super::findings::Findings;
 use super::grid::{Axis, Labels, combinations, narrowed};
 use super::outline::{Claim, Range, Relation, Study};
 use super::sample::{Interval, Sample};
-use crate::results::Verdict;
+use crate::results::{Metrics, Verdict};
+use crate::units::tidied;
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Standing {
     Holds,
     Fails,
-    /// The grid lacks its points, or some have no value and the rest hold.
+    /// The grid lacks its points, or none refutes it and some do not confirm it.
     Undecided,
+}
+
+/// Why a point neither confirms nor refutes a claim, the gravest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Obstacle {
+    NoValue,
+    LostRequests,
+    NoInterval,
+    Noise,
+}
+
+impl Obstacle {
+    fn words(self) -> &'static str {
+        match self {
+            Self::NoValue => "a run is missing, a metric undefined or a divisor 0",
+            Self::LostRequests => "over 1% of the requests failed",
+            Self::NoInterval => "one seed gives no interval; add seeds",
+            Self::Noise => "within the noise",
+        }
+    }
 }
 
 /// Field names are columns of `claims.csv`, and are promised to users.
@@ -28,13 +49,18 @@ pub struct Ruling {
     pub ours: String,
     pub points: usize,
     pub points_holding: usize,
-    /// Whether the outcome stays, wherever in their intervals the true values lie.
-    /// `None` with no intervals.
+    /// Whether the intervals settle it. `None` if it is undecided for another reason.
     pub certain: Option<bool>,
     pub verdict: Option<Verdict>,
     pub stand_in: bool,
     pub quick: bool,
     pub cause: Option<String>,
+    pub undecided_because: Option<&'static str>,
+    pub lost_many: bool,
+    pub drifting: bool,
+    pub timeouts_differ: bool,
+    #[serde(skip)]
+    has_one_seed: bool,
 }
 
 impl Standing {
@@ -54,27 +80,29 @@ impl Findings {
     }
 
     fn rule(&self, study: &Study, claim: &Claim) -> Ruling {
-        let samples = self.samples(study, claim);
-        let whole = samples.iter().filter(|it| !it.is_short());
-        let intervals: Vec<Interval> = whole.filter_map(Sample::interval).collect();
-        let range = &claim.range;
-        let points_holding = intervals.iter().filter(|it| range.holds(it.mean)).count();
-        let mut spans =
-            intervals.iter().filter(|it| it.margin.is_some()).map(|it| it.ends()).peekable();
-        let is_outside = |[low, high]: [f64; 2]| {
-            range.least.is_some_and(|it| high < it) || range.most.is_some_and(|it| low > it)
+        let (samples, range) = (self.samples(study, claim), &claim.range);
+        let is_flattered = |sample: &Sample| {
+            sample.lost_many && claim.value.0.iter().any(|it| Metrics::covers_only_answers(it))
         };
-        let has_intervals = spans.peek().is_some();
-        let (outcome, certain) = if points_holding < intervals.len() {
-            (Standing::Fails, has_intervals.then(|| spans.any(is_outside)))
-        } else if samples.is_empty() || intervals.len() < samples.len() {
-            (Standing::Undecided, None)
-        } else {
-            (Standing::Holds, has_intervals.then(|| spans.flatten().all(|it| range.holds(it))))
+        let whole = |sample: &Sample| sample.interval_for_claim().filter(|_| !sample.is_short());
+        let at_point = |sample: &Sample| match whole(sample) {
+            None => Err(Obstacle::NoValue),
+            Some(_) if is_flattered(sample) => Err(Obstacle::LostRequests),
+            Some(interval) => settle(interval, range),
         };
+        let points: Vec<Result<bool, Obstacle>> = samples.iter().map(at_point).collect();
+        let obstacle = points.iter().filter_map(|it| it.err()).min();
+        let outcome = match obstacle {
+            _ if points.contains(&Ok(false)) => Standing::Fails,
+            None if !points.is_empty() => Standing::Holds,
+            _ => Standing::Undecided,
+        };
+        let obstacle = obstacle.filter(|_| outcome == Standing::Undecided);
+        let intervals: Vec<Interval> = samples.iter().filter_map(whole).collect();
         Ruling {
             study: study.name.clone(),
             claim: claim.says.clone(),
+            outcome,
             check: describe(claim),
             ours: if samples.is_empty() {
                 "not in this grid".into()
@@ -82,13 +110,20 @@ impl Findings {
                 spread(&intervals, range)
             },
             points: samples.len(),
+            points_holding: intervals.iter().filter(|it| range.holds(it.mean)).count(),
+            certain: match outcome {
+                Standing::Undecided => (obstacle == Some(Obstacle::Noise)).then_some(false),
+                _ => Some(true),
+            },
             verdict: samples.iter().filter_map(|it| it.verdict).max(),
             stand_in: samples.iter().any(|it| it.stand_in),
-            cause: claim.cause.clone().filter(|_| outcome == Standing::Fails),
             quick: self.outline.quick,
-            outcome,
-            points_holding,
-            certain,
+            cause: claim.cause.clone().filter(|_| outcome == Standing::Fails),
+            undecided_because: obstacle.map(Obstacle::words),
+            lost_many: samples.iter().any(|it| it.lost_many),
+            drifting: samples.iter().any(|it| it.drifting),
+            timeouts_differ: samples.iter().any(|it| Sample::timeouts_differ([it])),
+            has_one_seed: samples.iter().any(|it| it.planned == 1),
         }
     }
 
@@ -111,7 +146,7 @@ impl Findings {
         };
         let join = |own: &Sample, other: Sample| match relation {
             Relation::Over => own.over(&other),
-            Relation::Minus => own.joined(&other, |own, other| own - other),
+            Relation::Minus => own.minus(&other),
         };
         let is_named = |it: &Axis| others.iter().any(|other| other.name == it.name);
         let changed = narrowed(&study.axes, others).into_iter().filter(is_named);
@@ -134,24 +169,33 @@ impl Findings {
     }
 }
 
+/// Whether the whole interval is in the range, or wholly outside it.
+fn settle(interval: Interval, range: &Range) -> Result<bool, Obstacle> {
+    interval.margin.ok_or(Obstacle::NoInterval)?;
+    let [low, high] = interval.ends().map(tidied);
+    if range.least.is_some_and(|it| high < it) || range.most.is_some_and(|it| low > it) {
+        return Ok(false);
+    }
+    (range.holds(low) && range.holds(high)).then_some(true).ok_or(Obstacle::Noise)
+}
+
 impl Ruling {
     /// Such as `does not hold (at 3 of 8 points it does)`.
     pub fn finding(&self) -> String {
         let Self { points, points_holding, outcome, .. } = *self;
+        let is_decided = outcome != Standing::Undecided;
         let remarks = [
             (outcome == Standing::Fails && points_holding > 0)
                 .then(|| format!("at {points_holding} of {points} points it does")),
-            match (outcome, self.certain) {
-                (Standing::Undecided, _) if points > 0 => {
-                    Some("a run is missing, a metric undefined or a divisor 0".into())
-                }
-                (Standing::Undecided, _) | (_, Some(true)) => None,
-                (_, Some(false)) => Some("within the noise".into()),
-                (_, None) => Some("on one seed".into()),
-            },
+            self.undecided_because.map(str::to_owned),
+            (is_decided && self.has_one_seed).then(|| "on one seed".into()),
             self.verdict
                 .filter(|&it| it != Verdict::Trusted)
                 .map(|it| format!("{} timing", it.name())),
+            (self.lost_many && self.undecided_because != Some(Obstacle::LostRequests.words()))
+                .then(|| Obstacle::LostRequests.words().into()),
+            self.drifting.then(|| "still drifting".into()),
+            self.timeouts_differ.then(|| "the time-outs differ".into()),
             self.stand_in.then(|| "on a stand-in map".into()),
         ];
         match remarks.into_iter().flatten().collect::<Vec<String>>().join("; ") {

@@ -59,12 +59,8 @@ impl RunResult {
         };
         let values = summary.iter().filter(|it| it.complete).flat_map(|it| {
             let seconds = it.seconds.processor.filter(|_| it.requests > 0);
-            let cost = (Quantity::COST.into(), seconds.map(|all| all * 1e6 / it.requests as f64));
-            it.metrics
-                .named()
-                .into_iter()
-                .chain([cost])
-                .filter_map(|(name, value)| Some((name, value?)))
+            let cost = seconds.map(|all| (Quantity::COST.into(), all * 1e6 / it.requests as f64));
+            it.metrics.defined().chain(cost)
         });
         Self { values: values.collect(), status, summary, cause }
     }
@@ -118,12 +114,22 @@ impl Findings {
 
     /// What a reader must know before relying on the figures.
     pub fn doubts(&self) -> Vec<String> {
-        let timing = [Verdict::Untrusted, Verdict::Degraded].map(|verdict| {
+        let among = |doubt: &str, applies: &dyn Fn(&Summary) -> bool| {
             let summaries = self.results().filter_map(|it| it.summary.as_ref());
-            let count = summaries.filter(|it| it.timing.verdict == verdict).count();
-            (count > 0)
-                .then(|| format!("The timing is {} in {}.", verdict.name(), counted(count, "run")))
-        });
+            let count = summaries.filter(|it| applies(it)).count();
+            (count > 0).then(|| format!("{doubt} in {}.", counted(count, "run")))
+        };
+        let of_runs = [
+            among("The timing is untrusted", &|it| it.timing.verdict == Verdict::Untrusted),
+            among("The timing is degraded", &|it| it.timing.verdict == Verdict::Degraded),
+            among("Over 1% of the requests failed", &Summary::has_lost_many),
+            among("The results were still drifting after the warm-up", &Summary::is_drifting),
+            among("Many requests waited for another's Data", &Summary::has_much_aggregation),
+        ];
+        let timeouts_differ = |study: &Study| {
+            let whole = self.sample(study, &Labels::new(), &study.axes, &Quantity(Vec::new()));
+            Sample::timeouts_differ([&whole])
+        };
         let others = [
             (self.outline.quick, "This is the quick form, whose figures are not the experiment's."),
             (!self.is_complete(), "The sweep is incomplete. Only complete runs count in a mean."),
@@ -131,9 +137,13 @@ impl Findings {
                 self.outline.runs().any(|(_, run)| run.stand_in),
                 "It ran on a STAND-IN map, not the real network.",
             ),
+            (
+                self.outline.studies.iter().any(timeouts_differ),
+                "The time-outs differ between points. To give all the same, set workload.timeout.",
+            ),
         ];
         let others = others.into_iter().filter(|it| it.0).map(|it| it.1.to_owned());
-        others.chain(timing.into_iter().flatten()).collect()
+        others.chain(of_runs.into_iter().flatten()).collect()
     }
 
     /// Each seed's mean over the `averaged` axes. A seed that lacks any part of that has no value.
@@ -150,9 +160,9 @@ impl Findings {
             point.extend(labels.clone());
             self.at_point(study, &point, quantity)
         });
-        let mut sample =
-            parts.reduce(|sum, next| sum.joined(&next, |a, b| a + b)).unwrap_or_default();
+        let mut sample = parts.reduce(|sum, next| sum.plus(&next)).unwrap_or_default();
         sample.by_seed.values_mut().for_each(|sum| *sum /= count);
+        sample.margin_within = sample.margin_within.map(|sum| sum / count);
         sample
     }
 
@@ -163,11 +173,21 @@ impl Findings {
         for run in positions.filter_map(|&position| study.runs.get(position)) {
             let result = self.of(run);
             sample.by_seed.extend(result.value(quantity).map(|value| (run.seed, value)));
+            sample.timeouts.extend(run.timeout_ms.map(|it| (run.seed, [it; 2])));
             sample.planned += 1;
             sample.stand_in |= run.stand_in;
             if let Some(summary) = &result.summary {
                 sample.verdict = sample.verdict.max(Some(summary.timing.verdict));
                 sample.idealised |= summary.idealised;
+                sample.lost_many |= summary.has_lost_many();
+                sample.drifting |= summary.is_drifting();
+                // An interval that is cut off at 0 or 1 keeps its margin on the other side.
+                let margin = |name: &String| {
+                    let ([low, high], mean) =
+                        (summary.intervals.of(name)?, *result.values.get(name)?);
+                    Some((high - mean).max(mean - low))
+                };
+                sample.margin_within = quantity.0.iter().map(margin).sum();
             }
         }
         sample

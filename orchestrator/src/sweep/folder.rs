@@ -16,7 +16,10 @@ use crate::console;
 use crate::error::Checked;
 use crate::invoker::Invoker;
 use crate::report::{PAGE, PLOTS};
-use crate::results::{OwnedFolder, Summary, claim_with, fresh_folder, read_json, refuse_files_but};
+use crate::results::{
+    OwnedFolder, Summary, Verdict, claim_with, fresh_folder, read_json, refuse_files_but,
+};
+use crate::words::counted;
 
 const OUTLINE: &str = "sweep.json";
 const RUNS: &str = "runs";
@@ -155,6 +158,29 @@ impl SweepFolder {
         Summary::read(&self.run_path(id)).is_ok_and(|it| it.complete)
     }
 
+    pub fn is_untrusted(&self, id: &JobId) -> bool {
+        let summary = Summary::read(&self.run_path(id));
+        summary.is_ok_and(|it| it.complete && it.timing.verdict == Verdict::Untrusted)
+    }
+
+    /// Moves those of these runs whose timing is untrusted to `earlier/`, to be done again.
+    pub fn set_aside_untrusted<'a>(&self, ids: impl Iterator<Item = &'a JobId>) -> Result<()> {
+        let _lock = lock(&self.root)?;
+        let names: Vec<_> = ids.filter(|id| self.is_untrusted(id)).map(JobId::to_string).collect();
+        if names.is_empty() {
+            return Ok(());
+        }
+        let (runs, _) = self.root.subfolder(RUNS)?;
+        let kept = fresh_folder(&self.root.subfolder(EARLIER)?.0, "untrusted")?;
+        names.iter().try_for_each(|name| runs.move_to(name, &kept, name))?;
+        console::note(format!(
+            "doing {} again, whose timing was untrusted; the old results are now in {}",
+            counted(names.len(), "run"),
+            kept.path.display()
+        ));
+        Ok(())
+    }
+
     fn job_folder(&self, id: &JobId) -> Result<OwnedFolder> {
         let _lock = lock(&self.root)?;
         Ok(self.root.subfolder(JOBS)?.0.subfolder(id.to_string())?.0)
@@ -204,13 +230,17 @@ impl SweepFolder {
 
     /// Notes why a job that has ended left no complete run: by its own account, or else `guess`.
     pub fn fail_job(&self, id: &JobId, guess: &str) -> String {
-        let log = self.job_file(id, LOG).unwrap_or_default();
-        let log = String::from_utf8_lossy(&log);
-        let cause =
-            log.lines().find_map(|line| Some(line.split_once("error: ")?.1)).unwrap_or(guess);
+        let cause = self.logged_error(id).unwrap_or(guess.into());
         // On a full disk the run then counts as missing.
-        let _ = self.job_folder(id).and_then(|it| it.write(FAILURE, cause));
-        cause.to_owned()
+        let _ = self.job_folder(id).and_then(|it| it.write(FAILURE, &cause));
+        cause
+    }
+
+    pub fn logged_error(&self, id: &JobId) -> Option<String> {
+        let log = self.job_file(id, LOG)?;
+        String::from_utf8_lossy(&log)
+            .lines()
+            .find_map(|it| Some(it.split_once("error: ")?.1.into()))
     }
 
     pub fn failure(&self, id: &JobId) -> Option<String> {

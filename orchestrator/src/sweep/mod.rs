@@ -18,7 +18,6 @@ mod sample;
 mod slurm;
 pub mod tables;
 
-pub use baseline::Baseline;
 pub use claims::Standing;
 pub use experiment::{Adjustments, Experiment, MODES, schema};
 pub use findings::{Findings, Status};
@@ -26,7 +25,7 @@ pub use folder::SweepFolder;
 pub use grid::{Axis, Labels, MODE, combinations};
 pub use job::{JobId, Programs, RUN_JOB};
 pub use local::run_here;
-pub use outline::{Figure, Kind, Quantity, Study};
+pub use outline::{Figure, Kind, Outline, Quantity, Study};
 pub use planning::{Schedule, Shard, Task};
 pub use progress::rough_time;
 pub use sample::{Interval, Sample};

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::grid::{Axis, Labels, narrowed};
 use super::job::JobId;
+use crate::lab::expect::Expectation;
 use crate::units::tidied;
 
 pub const FORMAT: u32 = 1;
@@ -22,6 +23,9 @@ pub struct Outline {
     pub titles: BTreeMap<String, String>,
     pub warnings: Vec<String>,
     pub version: String,
+    /// Whether it ran with `--strict`.
+    #[serde(default)]
+    pub strict: bool,
     pub studies: Vec<Study>,
 }
 
@@ -46,6 +50,12 @@ pub struct Run {
     pub job: JobId,
     pub stand_in: bool,
     pub map_sha256: String,
+    pub timeout_ms: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expect: Vec<Expectation>,
+    /// With `--baseline`: its values of the metrics that those lines name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<BTreeMap<String, f64>>,
 }
 
 /// A sum of metrics.

@@ -11,22 +11,21 @@ use super::job::{Job, JobId, LabFiles, Programs};
 use super::outline::{FORMAT, Outline, Run, Study};
 use crate::emulator::{self, Backend};
 use crate::error::{BadInput, Checked};
-use crate::lab::expect::Expectation;
 use crate::lab::{self, Document, Lab, WarmupMode};
 use crate::maps::MapFolders;
 use crate::plan::{self, Plan};
 use crate::results::Mode;
+use crate::units::millis;
 
 /// Of one core on an ISP map. The time left is corrected by what runs really take.
 const CHUNKS_A_SECOND: f64 = 60_000.0;
+const USUAL_AUTO_WARMUP_CHUNKS: f64 = 500_000.0;
 const MOST_WARNINGS: usize = 20;
 
 pub struct Schedule<'a> {
     pub outline: Outline,
     /// Emulated ones first, so that a lack of privilege shows at once; then seed by seed.
     pub tasks: Vec<Task<'a>>,
-    /// For each of the outline's runs.
-    pub expectations: Vec<Vec<Expectation>>,
 }
 
 pub struct Task<'a> {
@@ -52,7 +51,6 @@ struct Planner<'a> {
     backend: Option<Backend>,
     keeps_records: bool,
     programs: Programs,
-
     known: HashSet<JobId>,
     schedule: Schedule<'a>,
 }
@@ -77,6 +75,7 @@ impl<'a> Schedule<'a> {
             titles: experiment.titles.clone(),
             warnings: Vec::new(),
             version: env!("CARGO_PKG_VERSION").into(),
+            strict: false,
             studies: Vec::new(),
         };
         let mut planner = Planner {
@@ -85,7 +84,7 @@ impl<'a> Schedule<'a> {
             keeps_records: experiment.keeps_records,
             programs: Programs::default(),
             known: HashSet::new(),
-            schedule: Self { outline, tasks: Vec::new(), expectations: Vec::new() },
+            schedule: Self { outline, tasks: Vec::new() },
         };
         experiment.designs.iter().try_for_each(|design| planner.add_study(design))?;
         planner.schedule.tasks.sort_by_key(|it| (it.job.mode == Mode::Simulated, it.seed));
@@ -160,6 +159,9 @@ impl<'a> Planner<'a> {
                 job: job.id(&files)?,
                 stand_in: lab.provenance.stand_in,
                 map_sha256: lab.provenance.sha256.clone(),
+                timeout_ms: Some(millis(plan.timeout)),
+                expect: expectations.clone(),
+                baseline: None,
             };
             if self.known.insert(run.job.clone()) {
                 self.schedule.tasks.push(Task {
@@ -174,7 +176,6 @@ impl<'a> Planner<'a> {
                 });
             }
             study.runs.push(run);
-            self.schedule.expectations.push(expectations.clone());
         }
         Ok(())
     }
@@ -218,12 +219,18 @@ fn read(
 
 fn estimate(lab: &Lab, mode: Mode) -> f64 {
     let workload = &lab.workload;
-    let (warmup, measured) = (workload.warmup, workload.expected_requests());
-    let simulated = 0.1 + (warmup + measured) as f64 * workload.object_size.mean / CHUNKS_A_SECOND;
-    let live = measured + if workload.warmup_mode == WarmupMode::Live { warmup } else { 0 };
+    let warmup = match workload.has_auto_warmup {
+        true => (USUAL_AUTO_WARMUP_CHUNKS / workload.object_size.mean) as u64,
+        false => workload.warmup,
+    };
+    let chunks = (warmup + workload.expected_requests()) as f64 * workload.object_size.mean;
+    let (simulated, consumers) = (0.1 + chunks / CHUNKS_A_SECOND, lab.consumers.total());
+    let live_warmup = if workload.warmup_mode == WarmupMode::Live { warmup } else { 0 };
+    let live =
+        workload.least_seconds(live_warmup, consumers) + workload.measured_seconds(consumers);
     match mode {
         Mode::Simulated => simulated,
-        Mode::Emulated => simulated + 1.0 + workload.least_seconds(live, lab.consumers.total()),
+        Mode::Emulated => simulated + 1.0 + live,
     }
 }
 

@@ -2,12 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
-
-use crate::results::Verdict;
+use crate::results::{DRIFTING, LOST_MANY, Verdict};
+use crate::statistics::Estimate;
 use crate::units::tidied;
-
-const CONFIDENCE: f64 = 0.95;
 
 #[derive(Clone, Default)]
 pub struct Sample {
@@ -18,6 +15,13 @@ pub struct Sample {
     pub verdict: Option<Verdict>,
     pub stand_in: bool,
     pub idealised: bool,
+    /// Whether any of its runs lost over 1% of its requests, or was still drifting.
+    pub lost_many: bool,
+    pub drifting: bool,
+    /// By seed: the shortest and the longest time-out of its runs, in milliseconds.
+    pub timeouts: BTreeMap<u64, [f64; 2]>,
+    /// For a single seed: half the width of the interval that the runs' own batches give.
+    pub margin_within: Option<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -34,15 +38,30 @@ impl Sample {
         let (values, count) = (self.by_seed.values(), self.by_seed.len() as f64);
         // Taken around the first value, so that equal values have exactly that mean.
         let mean = first + values.clone().map(|it| it - first).sum::<f64>() / count;
-        let margin = StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|student| {
-            let variance = values.map(|it| (it - mean).powi(2)).sum::<f64>() / (count - 1.0);
-            student.inverse_cdf(0.5 + CONFIDENCE / 2.0) * (variance / count).sqrt()
-        });
-        Some(Interval { mean, margin })
+        let variance = values.map(|it| (it - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        let (standard_error, samples) = ((variance / count).sqrt(), self.by_seed.len());
+        Some(Interval { mean, margin: Estimate { mean, standard_error, samples }.margin() })
+    }
+
+    /// Over the seeds or, for a single seed, from within its runs.
+    pub fn interval_for_claim(&self) -> Option<Interval> {
+        self.interval().map(|it| Interval { margin: it.margin.or(self.margin_within), ..it })
+    }
+
+    /// Runs of one seed may err together, so the margins within them add up.
+    pub fn plus(&self, other: &Self) -> Self {
+        let margin_within = self.margin_within.zip(other.margin_within).map(|(a, b)| a + b);
+        Self { margin_within, ..self.joined(other, |own, other| own + other) }
+    }
+
+    /// Errors that the two share cancel, so to take them as independent is on the safe side.
+    pub fn minus(&self, other: &Self) -> Self {
+        let margin_within = self.margin_within.zip(other.margin_within).map(|(a, b)| a.hypot(b));
+        Self { margin_within, ..self.joined(other, |own, other| own - other) }
     }
 
     /// Seed by seed, for the seeds that both have.
-    pub fn joined(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
+    fn joined(&self, other: &Self, join: impl Fn(f64, f64) -> f64) -> Self {
         let pair =
             |(&seed, &own): (&u64, &f64)| Some((seed, join(own, *other.by_seed.get(&seed)?)));
         Self {
@@ -56,6 +75,10 @@ impl Sample {
             verdict: self.verdict.max(other.verdict),
             stand_in: self.stand_in || other.stand_in,
             idealised: self.idealised || other.idealised,
+            lost_many: self.lost_many || other.lost_many,
+            drifting: self.drifting || other.drifting,
+            timeouts: widest_timeouts([self, other]),
+            margin_within: None,
         }
     }
 
@@ -66,7 +89,16 @@ impl Sample {
         };
         let (above, below) = (mean(|own, _| own), mean(|_, other| other));
         let ratio = above / below;
-        self.joined(other, |own, other| ratio + ((own - above) - ratio * (other - below)) / below)
+        let linear = |own, other| ratio + ((own - above) - ratio * (other - below)) / below;
+        // A divisor that may be 0 leaves the ratio unbounded.
+        let margins = self.margin_within.zip(other.margin_within.filter(|&it| it < below.abs()));
+        let margin_within = margins.map(|(own, other)| own.hypot(ratio * other) / below.abs());
+        Self { margin_within, ..self.joined(other, linear) }
+    }
+
+    /// Whether these were given different time-outs for one seed.
+    pub fn timeouts_differ<'a>(samples: impl IntoIterator<Item = &'a Self>) -> bool {
+        widest_timeouts(samples).values().any(|[shortest, longest]| shortest != longest)
     }
 
     pub fn is_short(&self) -> bool {
@@ -79,6 +111,8 @@ impl Sample {
             (self.verdict == Some(Verdict::Untrusted), ("×", "UNTRUSTED TIMING")),
             (self.verdict == Some(Verdict::Degraded), ("*", "degraded timing")),
             (self.is_short(), ("†", "RUNS ARE MISSING, OR GAVE NO VALUE")),
+            (self.lost_many, ("‡", LOST_MANY)),
+            (self.drifting, ("~", DRIFTING)),
         ];
         doubts.into_iter().filter_map(|(applies, doubt)| applies.then_some(doubt))
     }
@@ -86,6 +120,15 @@ impl Sample {
     pub fn signs(&self) -> String {
         self.doubts().map(|(sign, _)| sign).collect()
     }
+}
+
+fn widest_timeouts<'a>(samples: impl IntoIterator<Item = &'a Sample>) -> BTreeMap<u64, [f64; 2]> {
+    let mut widest = BTreeMap::new();
+    for (&seed, &[shortest, longest]) in samples.into_iter().flat_map(|it| &it.timeouts) {
+        let ends = widest.entry(seed).or_insert([shortest, longest]);
+        *ends = [shortest.min(ends[0]), longest.max(ends[1])];
+    }
+    widest
 }
 
 impl Interval {

@@ -8,16 +8,29 @@ use super::folder::run_dir;
 use super::grid::{Labels, MODE, combinations};
 use super::outline::{Quantity, Study};
 use super::sample::Sample;
-use crate::results::{Metrics, OwnedFolder, Text};
+use crate::results::{Metrics, OwnedFolder, Summary, Text};
 
 pub const RUNS: &str = "runs.csv";
 pub const FILES: [&str; 4] = [RUNS, "summary.csv", "claims.csv", "costs.csv"];
 pub const STUDY: &str = "study";
 const RUN_COLUMNS: [&str; 6] = ["run_dir", "status", "verdict", "stand_in", MODE, "seed"];
-const MEAN_COLUMNS: [&str; 10] =
-    ["metric", "n", "mean", "ci_low", "ci_high", MODE, "verdict", "stand_in", "idealised", "quick"];
-const LAST_RUN_COLUMNS: [&str; 3] = ["idealised", "quick", "map_sha256"];
-const CLAIM_COLUMNS: [&str; 12] = [
+const MEAN_COLUMNS: [&str; 12] = [
+    "metric",
+    "n",
+    "mean",
+    "ci_low",
+    "ci_high",
+    MODE,
+    "verdict",
+    "stand_in",
+    "idealised",
+    "quick",
+    "lost_many",
+    "drifting",
+];
+const LAST_RUN_COLUMNS: [&str; 7] =
+    ["idealised", "quick", "map_sha256", "lost_many", "drifting", "warmup_requests", "timeout_ms"];
+const CLAIM_COLUMNS: [&str; 16] = [
     STUDY,
     "claim",
     "outcome",
@@ -30,6 +43,10 @@ const CLAIM_COLUMNS: [&str; 12] = [
     "stand_in",
     "quick",
     "cause",
+    "undecided_because",
+    "lost_many",
+    "drifting",
+    "timeouts_differ",
 ];
 
 /// A quantity at a point.
@@ -103,6 +120,10 @@ fn runs(findings: &Findings) -> Table {
                 json!(summary.map(|it| it.idealised)),
                 json!(findings.outline.quick),
                 json!(run.map_sha256),
+                json!(summary.map(Summary::has_lost_many)),
+                json!(summary.map(Summary::is_drifting)),
+                json!(summary.and_then(|it| Some(it.warmup?.requests))),
+                json!(summary.and_then(|it| it.timeout_ms)),
             ])
             .collect()
     });
@@ -147,6 +168,8 @@ pub fn means<'a>(
             json!(sample.stand_in),
             json!(sample.idealised),
             json!(findings.outline.quick),
+            json!(sample.lost_many),
+            json!(sample.drifting),
         ];
         varied_cells(&varied, study, labels).chain(own).collect()
     });

@@ -1,6 +1,8 @@
 //! Where each object lives, and how large it is. Both follow from its number and the seed.
 
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use emu_forwarder::internal::Draw;
 use serde::{Deserialize, Serialize};
@@ -10,7 +12,7 @@ use crate::lab::{ObjectSize, Origins, Spread, Workload};
 /// A larger catalog's size is worked out from this many objects.
 const SAMPLE: u64 = 1_000_000;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Catalog {
     objects: u64,
     size: ObjectSize,
@@ -19,6 +21,7 @@ pub struct Catalog {
     has_equal_shares: bool,
     homes: Draw,
     sizes: Draw,
+    traced_sizes: Arc<BTreeMap<u64, u64>>,
 }
 
 impl Catalog {
@@ -31,6 +34,7 @@ impl Catalog {
             has_equal_shares: origins.has_equal_shares,
             homes: Draw::seeded(seed).about("homes"),
             sizes: Draw::seeded(seed).about("sizes"),
+            traced_sizes: workload.trace.as_ref().map(|it| it.sizes.clone()).unwrap_or_default(),
         }
     }
 
@@ -49,6 +53,7 @@ impl Catalog {
         let (mean, draw) = (self.size.mean, self.sizes.with(object));
         let chunks = match self.size.spread {
             Spread::Fixed => mean,
+            Spread::Traced => self.traced_sizes.get(&object).map_or(1.0, |&it| it as f64),
             Spread::Geometric => 1.0 + (draw.exponential() / -(-1.0 / mean).ln_1p()).floor(),
             Spread::Normal { deviation } => {
                 let mut draws =
@@ -60,6 +65,9 @@ impl Catalog {
     }
 
     pub fn total_chunks(&self) -> f64 {
+        if self.size.spread == Spread::Traced {
+            return self.traced_sizes.values().sum::<u64>() as f64;
+        }
         let sample = if self.size.spread == Spread::Fixed { 1 } else { self.objects.min(SAMPLE) };
         (1..=sample).map(|object| self.chunks(object)).sum::<u64>() as f64 * self.objects as f64
             / sample as f64

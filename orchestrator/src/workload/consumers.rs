@@ -39,6 +39,15 @@ impl Consumers {
         self.downloads.stop();
     }
 
+    /// Shortens a warm-up that has done its work.
+    pub fn end_soon(&mut self) {
+        self.downloads.end_soon();
+    }
+
+    pub fn is_stalled(&self) -> bool {
+        self.downloads.is_stalled()
+    }
+
     /// When `on_time` next has work. `None` once every request has ended.
     pub fn next_deadline(&self) -> Option<Time> {
         self.downloads.next_due().into_iter().chain(self.timers.front().map(|timer| timer.0)).min()

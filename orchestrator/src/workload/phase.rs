@@ -17,7 +17,8 @@ pub struct PhaseReport {
     pub logging: Duration,
     /// Why the phase was cut short.
     pub stopped: Option<Stop>,
-    /// Requests that were under way then, or newer than one that was.
+    /// Requests that were under way then, or newer than one that was, and those with which a closed
+    /// loop kept up its load to the end.
     pub unrecorded: usize,
     /// Of the processor time, by a hypervisor.
     pub stolen_share: Option<f64>,
@@ -35,4 +36,20 @@ pub enum Stop {
     Asked,
     /// Requests could not even be sent in time, so going on would only waste it.
     Overloaded,
+    /// A closed loop's requests took no time, so virtual time stood still.
+    Stalled,
+}
+
+impl Stop {
+    /// In the words of a summary. `None` if whoever asked for the stop knows better.
+    pub fn cause(self) -> Option<&'static str> {
+        match self {
+            Self::Asked => None,
+            Self::Overloaded => Some("the machine fell far behind the rate"),
+            Self::Stalled => Some(
+                "the closed loop's requests take no time, so its duration would never pass; set \
+                 workload.think or consumers.delay",
+            ),
+        }
+    }
 }

@@ -24,8 +24,6 @@ pub struct Download {
     pub number: u64,
     /// Each chunk has the next id.
     pub first_id: u64,
-    /// From the start of the phase. In a closed loop, from the end of its consumer's last one.
-    pub due: Duration,
     /// A position in `Plan::consumers`, and which of that router's consumers.
     pub site: usize,
     pub member: usize,
@@ -55,17 +53,22 @@ pub fn first_serial(workload: &Workload, phase: Phase) -> u64 {
 
 /// A step that visits all consumers once, and spreads any part of the round evenly over them.
 fn turn_step(consumers: usize) -> usize {
-    fn common_factor(a: usize, b: usize) -> usize {
-        if b == 0 { a } else { common_factor(b, a % b) }
-    }
     let golden = (consumers as f64 * 0.618) as usize;
-    (golden..).find(|&step| common_factor(step, consumers) == 1).unwrap_or(1)
+    (golden..).find(|&step| num_integer::gcd(step, consumers) == 1).unwrap_or(1)
+}
+
+/// Which site asks for which object, and why.
+struct Choice {
+    site: usize,
+    object: u64,
+    traffic: Traffic,
 }
 
 pub struct Stream {
     workload: Workload,
     catalog: Catalog,
     phase: Phase,
+    pub length: Length,
     draw: Draw,
     arrivals: Arrivals,
     zipf: Zipf,
@@ -92,8 +95,12 @@ impl Stream {
         }
         Self {
             workload: workload.clone(),
-            catalog: plan.catalog,
+            catalog: plan.catalog.clone(),
             phase,
+            length: match phase {
+                Phase::Warmup => Length::Requests(workload.warmup),
+                Phase::Measure => workload.length,
+            },
             draw,
             arrivals: Arrivals::new(
                 workload.rate,
@@ -114,31 +121,74 @@ impl Stream {
         self.consumers_before[self.consumers_before.len() - 1]
     }
 
-    /// When, which site, which object, and why.
-    fn replayed(&self) -> Option<(Duration, usize, u64, Traffic)> {
+    /// The downloads that it has given so far.
+    pub fn issued(&self) -> u64 {
+        self.issued
+    }
+
+    /// Whether the next download belongs to the phase, if it starts this long after its start.
+    pub fn has_room_at(&self, due: Duration) -> bool {
+        match self.length {
+            Length::Requests(count) => self.issued < count,
+            Length::Duration(span) => due < span,
+        }
+    }
+
+    /// The next download of an open loop, and when it is due from the start of the phase.
+    pub fn next_arrival(&mut self) -> Option<(Duration, Download)> {
+        if !self.has_room_at(Duration::ZERO) {
+            return None;
+        }
+        let draw = self.draw.with(self.issued);
+        let consumer = draw.about("consumer").below(self.consumers());
+        let (due, choice) = self.replayed().unwrap_or_else(|| {
+            let due = self.arrivals.next(draw.about("gap"));
+            (due, self.choose(self.issued, consumer, due))
+        });
+        self.has_room_at(due).then(|| (due, self.issue(self.issued, consumer, choice)))
+    }
+
+    /// In a closed loop of n consumers, the first takes the turns 0, n, 2n and so on. So each has
+    /// its own pauses and objects, however fast the network serves the others.
+    pub fn pause_before(&self, turn: u64) -> Duration {
+        let mean = self.workload.think.unwrap_or_default();
+        mean.mul_f64(self.draw.with(turn).about("gap").exponential())
+    }
+
+    pub fn take_turn(&mut self, turn: u64) -> Download {
+        let consumers = self.consumers();
+        let consumer = (turn % consumers as u64) as usize * self.turn_step % consumers;
+        let choice = self.choose(turn, consumer, Duration::ZERO);
+        self.issue(turn, consumer, choice)
+    }
+
+    fn site_of(&self, consumer: usize) -> usize {
+        self.consumers_before.partition_point(|&before| before <= consumer) - 1
+    }
+
+    fn replayed(&self) -> Option<(Duration, Choice)> {
         let trace = self.workload.trace.as_ref()?;
         let skipped = if self.phase == Phase::Warmup { 0 } else { self.workload.warmup };
         let (time, site, object) = trace.rows[(skipped + self.issued) as usize];
-        Some((time - trace.start_after(skipped), site, object, Traffic::Regular))
+        let choice = Choice { site, object, traffic: Traffic::Regular };
+        Some((time - trace.start_after(skipped), choice))
     }
 
-    fn generated(&mut self, site: usize, draw: Draw) -> (Duration, usize, u64, Traffic) {
-        let due = match self.workload.think {
-            Some(think) => think.mul_f64(draw.about("gap").exponential()),
-            None => self.arrivals.next(draw.about("gap")),
-        };
-        if let Some((object, traffic)) = self.irregular(due, draw) {
-            return (due, site, object, traffic);
+    /// `index` numbers the draws: it is the download's number, or a closed loop's turn.
+    fn choose(&mut self, index: u64, consumer: usize, due: Duration) -> Choice {
+        let (site, draw) = (self.site_of(consumer), self.draw.with(index));
+        if let Some((object, traffic)) = self.irregular(index, due, draw) {
+            return Choice { site, object, traffic };
         }
         let by_popularity = || match &self.weibull {
             Some(curve) => curve.sample(draw.about("object")),
             None => self.zipf.sample(draw.about("object")),
         };
         let (site, object) = self.habits.choose(site, draw, by_popularity);
-        (due, site, object, Traffic::Regular)
+        Choice { site, object, traffic: Traffic::Regular }
     }
 
-    fn irregular(&self, due: Duration, draw: Draw) -> Option<(u64, Traffic)> {
+    fn irregular(&self, index: u64, due: Duration, draw: Draw) -> Option<(u64, Traffic)> {
         let Workload { patterns, catalog, .. } = &self.workload;
         let one_of = |count: u64| draw.about("irregular").below(count as usize) as u64;
         let is_measured = self.phase == Phase::Measure;
@@ -151,56 +201,23 @@ impl Stream {
         match draw.about("traffic").unit() {
             luck if luck < patterns.pollution => Some((1 + one_of(*catalog), Traffic::Pollution)),
             luck if luck < patterns.pollution + patterns.one_timers => {
-                Some((catalog + 1 + 2 * self.issued + u64::from(is_measured), Traffic::OneTimer))
+                Some((catalog + 1 + 2 * index + u64::from(is_measured), Traffic::OneTimer))
             }
             _ => None,
         }
     }
-}
 
-impl Iterator for Stream {
-    type Item = Download;
-
-    fn next(&mut self) -> Option<Download> {
-        let (number, draw) = (self.issued, self.draw.with(self.issued));
-        let length = if self.phase == Phase::Warmup {
-            Length::Requests(self.workload.warmup)
-        } else {
-            self.workload.length
-        };
-        if matches!(length, Length::Requests(count) if number >= count) {
-            return None;
-        }
-        let consumer = match self.workload.think {
-            Some(_) => {
-                (number % self.consumers() as u64) as usize * self.turn_step % self.consumers()
-            }
-            None => draw.about("consumer").below(self.consumers()),
-        };
-        let own_site = self.consumers_before.partition_point(|&before| before <= consumer) - 1;
-        let (due, site, object, traffic) =
-            self.replayed().unwrap_or_else(|| self.generated(own_site, draw));
-        if matches!(length, Length::Duration(span) if due >= span) {
-            return None;
-        }
+    fn issue(&mut self, index: u64, consumer: usize, choice: Choice) -> Download {
+        let Choice { site, object, traffic } = choice;
         let members = self.consumers_before[site]..self.consumers_before[site + 1];
-        let member = if site == own_site {
+        let member = if members.contains(&consumer) {
             consumer - members.start
         } else {
-            draw.about("member").below(members.len())
+            self.draw.with(index).about("member").below(members.len())
         };
-        let (first_id, chunks) = (self.chunks_issued, self.catalog.chunks(object));
+        let (number, first_id) = (self.issued, self.chunks_issued);
+        let (chunks, home) = (self.catalog.chunks(object), self.catalog.home(object));
         (self.issued, self.chunks_issued) = (number + 1, first_id + chunks);
-        Some(Download {
-            number,
-            first_id,
-            due,
-            site,
-            member,
-            object,
-            chunks,
-            home: self.catalog.home(object),
-            traffic,
-        })
+        Download { number, first_id, site, member, object, chunks, home, traffic }
     }
 }

@@ -52,5 +52,5 @@ pub fn run(Options { lab: name, settings, maps, run }: &Options) -> Result<Exit>
     }
     let (lab, plan, warnings) =
         LabOptions { lab: file, settings, maps: maps.clone() }.load(true)?;
-    up::measure(&lab, plan, &Site::Detached(detached), run, warnings)
+    up::measure(lab, plan, &Site::Detached(detached), run, warnings)
 }

@@ -9,27 +9,18 @@ use serde_json::json;
 use crate::cli::Exit;
 use crate::cli::guards::Judge;
 use crate::console;
-use crate::results::{Check, Metrics};
-use crate::sweep::{Baseline, Findings, Schedule, Status, Task, tables};
+use crate::results::Check;
+use crate::sweep::{Findings, JobId, Status, tables};
 use crate::words::counted;
 
-/// The `expect` lines of each of this shard's runs, after the words that name the run.
-pub fn checks(
-    schedule: &Schedule,
-    own: &[&Task],
-    findings: &Findings,
-    baseline: Option<&Baseline>,
-) -> Vec<(String, Check)> {
-    let own: HashSet<_> = own.iter().map(|it| &it.id).collect();
-    let (mut checks, undefined) = (Vec::new(), Metrics::default());
-    for (position, ((study, run), lines)) in
-        schedule.outline.runs().zip(&schedule.expectations).enumerate()
-    {
-        let summary = findings.of_job(&run.job).and_then(|it| it.summary.as_ref());
-        let Some(summary) = summary.filter(|_| own.contains(&run.job)) else { continue };
-        let earlier = baseline.map(|it| it.metrics[position].as_ref().unwrap_or(&undefined));
-        let all = Check::all(lines, &summary.metrics, summary.complete, earlier);
-        checks.extend(all.into_iter().map(|it| (study.describe_run(run) + ": ", it)));
+/// The `expect` lines of each of the `own` runs, after the words that name the run.
+pub fn checks(own: &HashSet<JobId>, findings: &Findings) -> Vec<(String, Check)> {
+    let mut checks = Vec::new();
+    for (study, run) in findings.outline.runs().filter(|(_, run)| own.contains(&run.job)) {
+        if let Some(summary) = &findings.of(run).summary {
+            let all = Check::all(&run.expect, summary, run.baseline.as_ref());
+            checks.extend(all.into_iter().map(|it| (study.describe_run(run) + ": ", it)));
+        }
     }
     checks
 }
@@ -71,20 +62,20 @@ pub fn show(
 
 pub fn rule(
     judge: &Judge,
-    own: &[&Task],
+    own: &HashSet<JobId>,
     findings: &Findings,
     checks: &[(String, Check)],
     folder: &Path,
 ) -> Result<Exit> {
     let summaries: Vec<_> =
-        own.iter().filter_map(|it| findings.of_job(&it.id)?.summary.as_ref()).collect();
+        own.iter().filter_map(|id| findings.of_job(id)?.summary.as_ref()).collect();
     let unfinished = own.len() - summaries.iter().filter(|it| it.complete).count();
     let fault = (unfinished > 0).then(|| format!("{} did not finish", counted(unfinished, "run")));
     let checks: Vec<_> = checks.iter().map(|(run, check)| (run.clone(), check)).collect();
     let exit = judge.rule(&summaries, fault.as_deref(), &checks)?;
     Ok(fault.map_or(exit, |fault| {
         console::note(format!(
-            "error: {fault}; to do only those, run it again with --out {}",
+            "error: {fault}; to do only those, run the sweep again with --out {}",
             folder.display()
         ));
         Exit::Failed

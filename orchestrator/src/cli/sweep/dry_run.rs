@@ -15,7 +15,9 @@ pub fn list(tasks: &[&Task], options: &Options) -> Result<()> {
         .filter(|it| SweepFolder::is_at(it))
         .map(SweepFolder::open)
         .transpose()?;
-    let is_done = |task: &Task| earlier.as_ref().is_some_and(|it| it.is_done(&task.id));
+    let is_done = |task: &Task| {
+        earlier.as_ref().is_some_and(|it| it.is_done(&task.id) && !it.is_untrusted(&task.id))
+    };
     let (lanes, missing) = (options.lanes(), tasks.iter().filter(|it| !is_done(it)));
     let (count, seconds) =
         (missing.clone().count(), missing.map(|it| it.weight(lanes)).sum::<f64>() + 0.0);

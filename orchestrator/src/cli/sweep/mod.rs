@@ -3,6 +3,7 @@
 mod conclusion;
 mod dry_run;
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -12,13 +13,14 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 
 use super::Exit;
-use super::guards::{GuardOptions, idle_baseline};
+use super::guards::{GuardOptions, Judge, idle_baseline};
 use super::up::BackendOption;
 use crate::error::{BadInput, Checked};
 use crate::interrupt::Interrupt;
 use crate::maps::MapFolders;
 use crate::sweep::{
-    Adjustments, Baseline, Experiment, MODES, Schedule, Shard, Slurm, SweepFolder, Task, run_here,
+    Adjustments, Experiment, JobId, MODES, Outline, Schedule, Shard, Slurm, SweepFolder, Task,
+    run_here,
 };
 use crate::words::counted;
 use crate::{console, report};
@@ -33,7 +35,8 @@ pub struct Options {
     /// A folder of public maps, searched before the download cache [default: $EMU_MAPS]
     #[arg(long, value_name = "DIR")]
     maps: Option<PathBuf>,
-    /// Where the results go. On an earlier sweep's folder, only the missing runs are done
+    /// Where the results go. On an earlier sweep's folder, only the missing and the
+    /// untrusted runs are done
     /// [default: results/<name>-<UTC time>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -55,8 +58,8 @@ pub struct Options {
     /// Keep no logs and no row for each request
     #[arg(long)]
     no_records: bool,
-    /// How many simulations run at once [default: one for each core]
-    #[arg(long, value_name = "N", conflicts_with = "slurm")]
+    /// How many simulations run at once [default: one for each core; under Slurm, no limit]
+    #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     /// Do only the Ith of N parts, counted from 1
     #[arg(long, value_name = "I/N")]
@@ -85,7 +88,8 @@ impl Options {
         }
     }
 
-    fn baseline(&self, schedule: &Schedule) -> Checked<Option<Baseline>> {
+    /// Stores what decides the exit code, so that `emu report` can come to the same.
+    fn add_guards(&self, outline: &mut Outline) -> Checked<()> {
         let real = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
         if real(&self.out).is_some_and(|out| Some(out) == real(&self.guards.baseline)) {
             return Err(BadInput::at(
@@ -93,12 +97,12 @@ impl Options {
                 "the results would replace it; name another folder with --out",
             ));
         }
+        outline.strict = self.guards.strict;
         let folder = self.guards.baseline.as_ref();
-        let baseline = folder.map(|it| Baseline::read(it, &schedule.outline)).transpose()?;
-        let is_wanted = schedule.expectations.iter().flatten().any(|it| it.uses_baseline());
-        let doubts = baseline.iter().flat_map(|it| it.doubts.clone());
-        doubts.chain(idle_baseline(is_wanted, baseline.is_some())).for_each(console::warn);
-        Ok(baseline)
+        let doubts = folder.map(|it| outline.take_baseline(it)).transpose()?.into_iter().flatten();
+        let is_wanted = outline.runs().flat_map(|it| &it.1.expect).any(|it| it.uses_baseline());
+        doubts.chain(idle_baseline(is_wanted, folder.is_some())).for_each(console::warn);
+        self.guards.check_junit()
     }
 
     fn lanes(&self) -> usize {
@@ -110,10 +114,10 @@ pub fn run(options: &Options) -> Result<Exit> {
     let (adjustments, maps) = (options.adjustments(), MapFolders::new(options.maps.clone())?);
     let mut experiment = Experiment::load(&options.experiment, &adjustments)?;
     experiment.keeps_records &= !options.no_records;
-    let schedule = Schedule::of(&experiment, &adjustments, &maps, options.backend.chosen())?;
+    let mut schedule = Schedule::of(&experiment, &adjustments, &maps, options.backend.chosen())?;
+    schedule.outline.warnings.iter().for_each(console::warn);
+    options.add_guards(&mut schedule.outline)?;
     let outline = &schedule.outline;
-    outline.warnings.iter().for_each(console::warn);
-    let baseline = options.baseline(&schedule)?;
 
     let is_own = |position| options.shard.is_none_or(|it| it.takes(position));
     let own: Vec<&Task> =
@@ -121,10 +125,11 @@ pub fn run(options: &Options) -> Result<Exit> {
     if options.dry_run {
         return dry_run::list(&own, options).map(|()| Exit::Done);
     }
-    let slurm = options.slurm.then(|| Slurm::find(&options.sbatch)).transpose()?;
+    let slurm = options.slurm.then(|| Slurm::find(&options.sbatch, options.jobs)).transpose()?;
     let interrupt = Interrupt::catch()?;
-    let judge = options.guards.judge(&outline.name)?;
     let folder = SweepFolder::claim(options.out.as_deref(), outline)?;
+    let judge = options.guards.judge(&outline.name)?;
+    folder.set_aside_untrusted(own.iter().map(|it| &it.id))?;
     let missing: Vec<&Task> = own.iter().copied().filter(|it| !folder.is_done(&it.id)).collect();
     let (runs, done) = (counted(own.len(), "run"), own.len() - missing.len());
     console::note(format!(
@@ -138,28 +143,39 @@ pub fn run(options: &Options) -> Result<Exit> {
         None => run_here(&missing, &folder, options.lanes(), &interrupt)?,
     }
 
-    let (findings, (checks, page)) = folder.gather(outline.clone(), |findings| {
-        let checks = conclusion::checks(&schedule, &own, findings, baseline.as_ref());
-        report::draw_sweep(findings, &checks, &folder.root).map(|page| (checks, page))
-    })?;
-    conclusion::show(&findings, &checks, &page, options.json)?;
-    let exit = conclusion::rule(&judge, &own, &findings, &checks, &folder.root.path)?;
+    let own = own.iter().map(|it| it.id.clone()).collect();
+    let exit = conclude(&folder, outline.clone(), &own, &judge, options.json)?;
     Ok(interrupt.exit().unwrap_or(exit))
 }
 
 /// For `emu report`: gathers the runs that a folder has, and does none.
-pub fn redraw(path: &Path) -> Result<()> {
+pub fn redraw(path: &Path) -> Result<Exit> {
     let folder = SweepFolder::open(path)?;
-    let (findings, page) =
-        folder.gather(folder.outline()?, |it| report::draw_sweep(it, &[], &folder.root))?;
-    let unused = folder
-        .run_count()
-        .saturating_sub(findings.results().filter(|it| it.summary.is_some()).count());
-    if unused > 0 {
+    let outline = folder.outline()?;
+    let all: HashSet<JobId> = outline.runs().map(|(_, run)| run.job.clone()).collect();
+    let used = all.iter().filter(|id| folder.run_path(id).exists()).count();
+    if let unused @ 1.. = folder.run_count().saturating_sub(used) {
         let runs = counted(unused, "run");
         console::warn(format!(
             "left out {runs} that another experiment, other flags or another build made"
         ));
     }
-    conclusion::show(&findings, &[], &page, false)
+    let judge = Judge::without_junit(outline.strict);
+    conclude(&folder, outline, &all, &judge, false)
+}
+
+/// Gathers every run, and answers for the `own` ones.
+fn conclude(
+    folder: &SweepFolder,
+    outline: Outline,
+    own: &HashSet<JobId>,
+    judge: &Judge,
+    is_json: bool,
+) -> Result<Exit> {
+    let (findings, (checks, page)) = folder.gather(outline, |findings| {
+        let checks = conclusion::checks(own, findings);
+        report::draw_sweep(findings, &checks, &folder.root).map(|page| (checks, page))
+    })?;
+    conclusion::show(&findings, &checks, &page, is_json)?;
+    conclusion::rule(judge, own, &findings, &checks, &folder.root.path)
 }

@@ -46,6 +46,13 @@ pub struct LinkChange {
     values: Shape,
 }
 
+impl Events {
+    /// When the network changes for the last time, its routes included.
+    pub fn last_change(&self) -> Option<Duration> {
+        Some(self.list.last()?.at + self.reconverge.unwrap_or_default())
+    }
+}
+
 impl LinkChange {
     pub fn applied_to(&self, old: Shape) -> Shape {
         let pick = |key| if self.sets(key) { self.values } else { old };

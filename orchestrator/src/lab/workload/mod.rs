@@ -2,7 +2,9 @@
 
 mod object_size;
 mod patterns;
+mod ties;
 mod trace;
+mod trace_key;
 mod write;
 
 use std::time::Duration;
@@ -19,6 +21,7 @@ use crate::units;
 pub use object_size::{ObjectSize, Spread};
 pub use patterns::{Load, Locality, Patterns, Weibull};
 pub use trace::Trace;
+use trace_key::Reading;
 
 pub const LENGTHS: &[&str] = &["requests", "duration"];
 /// What a trace replaces.
@@ -46,6 +49,13 @@ const OTHER_KEYS: &[&str] = &[
     "window",
     "trace",
 ];
+const AUTO: &str = "auto";
+const MOST_AUTO_WARMUP_CHUNKS: f64 = 10e6;
+/// The defaults of the measurement's length: in all, for each consumer of a closed loop, and after
+/// the last event.
+const USUAL_REQUESTS: u64 = 1000;
+const USUAL_TURNS: u64 = 10;
+const USUAL_AFTERMATH: Duration = Duration::from_secs(5);
 const MAX_WINDOW: u64 = 10_000;
 const MAX_CATALOG: u64 = 10_000_000_000;
 const MAX_REQUESTS: u64 = 1_000_000_000_000;
@@ -60,7 +70,9 @@ pub struct Workload {
     pub plateau: f64,
     /// Requests a second, over the whole network.
     pub rate: f64,
+    /// In objects. With `has_auto_warmup`, the most that it may come to.
     pub warmup: u64,
+    pub has_auto_warmup: bool,
     pub warmup_mode: WarmupMode,
     pub length: Length,
     pub chunk_bytes: u16,
@@ -114,7 +126,7 @@ impl Workload {
         let length = match keys.one_of(LENGTHS)? {
             Some(("requests", field)) => Length::Requests(field.whole_number(1..=MAX_REQUESTS)?),
             Some((_, field)) => Length::Duration(read_span(field, "s", MAX_DURATION)?),
-            None => Length::Requests(1000),
+            None => Length::Requests(USUAL_REQUESTS),
         };
         let retries = keys.read("retries", |it| it.whole_number(0..=Self::MAX_RETRIES.into()))?;
         let catalog =
@@ -122,12 +134,14 @@ impl Workload {
         let rate = keys.read("rate", |it| it.number(0.001..=1e7))?.unwrap_or(100.0);
         let chunk_bytes = keys.read("chunk_size", read_chunk_size)?.unwrap_or(1024);
         let object_size = keys.read("object_size", |it| ObjectSize::read(it, chunk_bytes))?;
+        let warmup = keys.read("warmup", read_warmup)?.flatten();
         let mut workload = Self {
             catalog,
             zipf: keys.read("zipf", |it| it.number(0.0..=1000.0))?.unwrap_or(0.8),
             plateau: keys.read("plateau", |it| it.number(0.0..=1e9))?.unwrap_or(0.0),
             rate,
-            warmup: keys.read("warmup", |it| it.whole_number(0..=MAX_REQUESTS))?.unwrap_or(0),
+            warmup: warmup.unwrap_or(0),
+            has_auto_warmup: false,
             warmup_mode: mode.unwrap_or(WarmupMode::Simulated),
             length,
             chunk_bytes,
@@ -142,10 +156,15 @@ impl Workload {
         };
         workload.think = workload.read_think(&keys, consumers.total())?;
         if let Some(field) = keys.get("trace") {
-            workload.replay(Trace::read(field, map, consumers, warnings)?, &keys, warnings)?;
+            let reading = Reading::of(field, top)?;
+            let trace = Trace::read(&reading, map, consumers, chunk_bytes, warnings)?;
+            workload.replay(trace, &keys, warnings)?;
+        } else if warmup.is_none() {
+            workload.warmup = workload.longest_auto_warmup(consumers.total());
+            workload.has_auto_warmup = true;
         }
-        let years = workload
-            .least_seconds(workload.warmup + workload.expected_requests(), consumers.total())
+        let years = (workload.least_seconds(workload.warmup, consumers.total())
+            + workload.measured_seconds(consumers.total()))
             / YEAR_S;
         match top.get("workload").filter(|_| years > MAX_YEARS) {
             Some(field) => Err(field.error(format!(
@@ -163,10 +182,6 @@ impl Workload {
             return stray.map_or(Ok(None), Err);
         }
         let clashes = [
-            (
-                keys.get("duration"),
-                "the requests would depend on the network's speed; use requests",
-            ),
             (
                 keys.get("modulation").or(keys.get("flash_crowd")),
                 "arrivals follow no clock; remove one",
@@ -188,17 +203,77 @@ impl Workload {
         objects as f64 * gap
     }
 
+    /// How long the measurement lasts, at the least.
+    pub fn measured_seconds(&self, consumers: usize) -> f64 {
+        match self.length {
+            Length::Requests(count) => self.least_seconds(count, consumers),
+            Length::Duration(span) => span.as_secs_f64(),
+        }
+    }
+
+    /// In objects. At a very low rate, it is what half the clock holds.
+    fn longest_auto_warmup(&self, consumers: usize) -> u64 {
+        let by_clock = MAX_YEARS / 2.0 * YEAR_S / self.least_seconds(1, consumers);
+        (MOST_AUTO_WARMUP_CHUNKS / self.object_size.mean).min(by_clock) as u64
+    }
+
+    /// Makes an automatic warm-up the number that it came to.
+    pub fn fix_warmup(&mut self, objects: u64) {
+        if std::mem::take(&mut self.has_auto_warmup) {
+            self.warmup = objects;
+        }
+    }
+
+    /// Lengthens the measurement of a lab that gives it no length, so that it takes in the
+    /// `last_event` and a flash crowd, and gives a closed loop's consumers several turns.
+    pub(super) fn fit_usual_length(
+        &mut self,
+        top: &Section,
+        last_event: Option<Duration>,
+        consumers: usize,
+    ) {
+        let is_given = |key: &&str| top.get("workload").is_some_and(|it| it.peek(key).is_some());
+        if LENGTHS.iter().any(is_given) || self.trace.is_some() {
+            return;
+        }
+        let crowd = self.patterns.flash_crowd.map(|it| match it.duration {
+            MAX_DURATION => it.at,
+            duration => it.at + duration,
+        });
+        if self.think.is_some() {
+            self.length = Length::Requests(USUAL_REQUESTS.max(USUAL_TURNS * consumers as u64));
+        }
+        if let Some(last) = last_event.max(crowd).filter(|it| !it.is_zero()) {
+            let span = (last + USUAL_AFTERMATH).min(MAX_DURATION);
+            if span.as_secs_f64() > self.measured_seconds(consumers) {
+                self.length = Length::Duration(span);
+            }
+        }
+    }
+
     /// Whether the key `rate` sets the pace.
     pub fn follows_rate(&self) -> bool {
         !self.has_own_think && self.trace.is_none()
     }
 
-    /// Of objects. Exact for a count, and the mean for a duration.
+    /// Of objects. Exact for a count, and the mean for an open loop's duration. For a closed
+    /// loop's it is a guess.
     pub fn expected_requests(&self) -> u64 {
         match self.length {
             Length::Requests(count) => count,
             Length::Duration(span) => (span.as_secs_f64() * self.rate).round() as u64,
         }
+    }
+}
+
+/// `None` for `auto`.
+fn read_warmup(field: &Field) -> Checked<Option<u64>> {
+    match field.text()?.trim() {
+        word if word.eq_ignore_ascii_case(AUTO) => Ok(None),
+        word if word.starts_with(char::is_alphabetic) => {
+            Err(field.value_error("is unknown; write auto, or a number of requests"))
+        }
+        _ => field.whole_number(0..=MAX_REQUESTS).map(Some),
     }
 }
 

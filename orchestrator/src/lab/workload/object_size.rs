@@ -16,8 +16,12 @@ pub struct ObjectSize {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Spread {
     Fixed,
-    Normal { deviation: f64 },
+    Normal {
+        deviation: f64,
+    },
     Geometric,
+    /// A trace gives each size, and the mean is over its requests.
+    Traced,
 }
 
 impl ObjectSize {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_yaml::Value;
 
-use super::{Length, Load, ObjectSize, Patterns, Spread, Workload};
+use super::{AUTO, Length, Load, ObjectSize, Patterns, Spread, Workload, trace_key};
 use crate::lab::write::{Entry, mapping};
 use crate::units::show_duration;
 
@@ -15,7 +15,10 @@ fn span(duration: Duration) -> Value {
 impl Workload {
     pub fn to_value(&self, timeout: Option<Duration>) -> Value {
         let mut entries = match &self.trace {
-            Some(trace) => vec![("trace", trace.path.clone().into())],
+            Some(trace) => {
+                let uses_sizes = !trace.sizes.is_empty();
+                vec![("trace", trace_key::to_value(&trace.path, trace.ties, uses_sizes))]
+            }
             None => vec![
                 ("catalog", self.catalog.into()),
                 ("zipf", self.zipf.into()),
@@ -28,13 +31,16 @@ impl Workload {
             .extend(self.think.filter(|_| self.has_own_think).map(|think| ("think", span(think))));
         entries.extend(self.patterns.entries());
         entries.extend([
-            ("warmup", self.warmup.into()),
+            ("warmup", if self.has_auto_warmup { AUTO.into() } else { self.warmup.into() }),
             ("warmup_mode", self.warmup_mode.name().into()),
             match self.length {
                 Length::Requests(count) => ("requests", count.into()),
                 Length::Duration(duration) => ("duration", span(duration)),
             },
-            ("object_size", self.object_size.to_value()),
+        ]);
+        let is_traced = self.trace.as_ref().is_some_and(|it| !it.sizes.is_empty());
+        entries.extend((!is_traced).then(|| ("object_size", self.object_size.to_value())));
+        entries.extend([
             ("window", self.window.into()),
             ("chunk_size", format!("{}B", self.chunk_bytes).into()),
             ("timeout", timeout.map_or(Value::Null, span)),
@@ -48,7 +54,7 @@ impl ObjectSize {
     fn to_value(self) -> Value {
         let mean = ("mean", self.mean.into());
         match self.spread {
-            Spread::Fixed => (self.mean as u64).into(),
+            Spread::Fixed | Spread::Traced => (self.mean as u64).into(),
             Spread::Geometric => mapping([("distribution", "geometric".into()), mean]),
             Spread::Normal { deviation } => {
                 mapping([("distribution", "normal".into()), mean, ("deviation", deviation.into())])

@@ -4,6 +4,7 @@ mod plots;
 mod settings;
 mod tables;
 
+use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::Result;
@@ -12,7 +13,7 @@ use super::figure::{Figure, Subject, render};
 use super::html::Page;
 use super::run::Run;
 use crate::error::Checked;
-use crate::results::Metrics;
+use crate::results::{Metrics, TIMEOUTS_DIFFER};
 
 pub struct Comparison {
     entries: Vec<Entry>,
@@ -72,8 +73,18 @@ impl Comparison {
                 self.all_alike(Run::has_the_requests_of),
                 "These runs did not all get the same requests.",
             ),
+            (
+                self.has_one_timeout(),
+                "These runs' time-outs differ, and a time-out is part of the latency of each \
+                 request that was sent again.",
+            ),
         ];
         mismatches.into_iter().filter_map(|(alike, text)| (!alike).then_some(text)).collect()
+    }
+
+    fn has_one_timeout(&self) -> bool {
+        let timeouts = self.entries.iter().map(|it| it.settings.get("workload.timeout"));
+        timeouts.collect::<HashSet<_>>().len() == 1
     }
 
     fn all_alike(&self, alike: impl Fn(&Run, &Run) -> bool) -> bool {
@@ -92,6 +103,7 @@ impl Subject for Comparison {
 
     fn alerts(&self) -> Vec<&'static str> {
         let mut alerts: Vec<_> = self.entries.iter().flat_map(|it| it.run.alerts()).collect();
+        alerts.extend((!self.has_one_timeout()).then_some(TIMEOUTS_DIFFER));
         alerts.sort_unstable();
         alerts.dedup();
         alerts

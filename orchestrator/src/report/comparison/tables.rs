@@ -7,17 +7,18 @@ use anyhow::Result;
 use super::{Comparison, Entry};
 use crate::results::{Metrics, Summary, Text, shown};
 
-/// Latency and hit ratio are over answered requests only, which flatters a run that lost many.
-const NOTABLY_FEW_SATISFIED: f64 = 0.99;
+const LAST_CSV_COLUMNS: [&str; 3] = ["lost_many", "drifting", "timeout_ms"];
 const CSV_COLUMNS: [&str; 8] =
     ["run", "name", "mode", "verdict", "complete", "stand_in", "idealised", "requests"];
 
 impl Entry {
     /// What kind of figures these are, and what to beware of.
     pub(super) fn standing(&self) -> String {
-        let Summary { mode, link_backend, timing, idealised, stand_in, complete, .. } =
-            &self.run.summary;
-        let satisfied = self.run.summary.metrics.satisfied_ratio.unwrap_or(0.0);
+        let summary = &self.run.summary;
+        let Summary { mode, link_backend, timing, idealised, stand_in, complete, .. } = summary;
+        let satisfied = summary.metrics.satisfied_ratio.unwrap_or(0.0);
+        let aggregated = summary.metrics.aggregated_ratio.unwrap_or(0.0);
+        let aggregation = format!("{:.0}% aggregated", aggregated * 100.0);
         let losses = format!("{:.0}% unanswered", (1.0 - satisfied) * 100.0);
         let words = [
             (true, mode.name()),
@@ -25,7 +26,9 @@ impl Entry {
             (*idealised, "idealised"),
             (*stand_in, "stand-in map"),
             (!complete, "incomplete"),
-            (satisfied < NOTABLY_FEW_SATISFIED, &losses),
+            (summary.has_lost_many(), &losses),
+            (summary.is_drifting(), "still drifting"),
+            (summary.has_much_aggregation(), &aggregation),
         ];
         let applying = words.into_iter().filter_map(|(applies, word)| applies.then_some(word));
         applying.collect::<Vec<_>>().join(", ")
@@ -37,13 +40,17 @@ impl Comparison {
     pub fn overview(&self) -> Vec<[String; 7]> {
         let names = ["run", "figures", "satisfied", "hit ratio", "mean latency", "95th", "hops"];
         let row = |entry: &Entry| {
-            let metrics = &entry.run.summary.metrics;
+            let Summary { metrics, intervals, .. } = &entry.run.summary;
+            let margin = |ends: Option<[f64; 2]>, digits: usize, unit: &str| match ends {
+                Some([low, high]) => format!(" ± {:.digits$}{unit}", (high - low) / 2.0),
+                None => unit.to_owned(),
+            };
             [
                 entry.label.clone(),
                 entry.standing(),
                 shown(metrics.satisfied_ratio, 4, ""),
-                shown(metrics.hit_ratio, 3, ""),
-                shown(metrics.latency_mean_ms, 2, " ms"),
+                shown(metrics.hit_ratio, 3, &margin(intervals.hit_ratio, 3, "")),
+                shown(metrics.latency_mean_ms, 2, &margin(intervals.latency_mean_ms, 2, " ms")),
                 shown(metrics.latency_p95_ms, 2, " ms"),
                 shown(metrics.hops_mean, 2, ""),
             ]
@@ -73,14 +80,16 @@ impl Comparison {
 
     pub fn csv(&self) -> Result<Vec<u8>> {
         let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
-        writer.serialize((CSV_COLUMNS, Metrics::names()))?;
+        writer.serialize((CSV_COLUMNS, Metrics::names(), LAST_CSV_COLUMNS))?;
         for Entry { label, run, .. } in &self.entries {
             let it = &run.summary;
             let names = [label, &it.name].map(|name| Text::from(name.as_str()));
             let flags = [it.complete, it.stand_in, it.idealised];
             let cell = |(_, value): (_, Option<f64>)| value.map(|it| it.to_string());
             let metrics: Vec<_> = it.metrics.named().into_iter().map(cell).collect();
-            writer.serialize((names, it.mode, it.timing.verdict, flags, it.requests, metrics))?;
+            let first = (names, it.mode, it.timing.verdict, flags, it.requests);
+            let last = (it.has_lost_many(), it.is_drifting(), it.timeout_ms);
+            writer.serialize((first, metrics, last))?;
         }
         Ok(writer.into_inner()?)
     }

@@ -150,8 +150,7 @@ impl<'a> Chart<'a> {
             for (part, quantity) in quantities.iter().enumerate() {
                 let sample = self.findings.sample(self.study, &labels, averaged, quantity);
                 let foot = stack.as_ref().and_then(Sample::interval).map_or(0.0, |it| it.mean);
-                stack =
-                    Some(stack.map_or(sample.clone(), |below| below.joined(&sample, |a, b| a + b)));
+                stack = Some(stack.map_or(sample.clone(), |below| below.plus(&sample)));
                 let label = |axis: &str| labels.get(axis).cloned();
                 let series = self.figure.series.as_deref().and_then(label);
                 marks.push(Mark {

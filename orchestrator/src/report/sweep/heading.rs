@@ -5,6 +5,7 @@ use super::ranking;
 use crate::report::canvas::{GREY, shortened};
 use crate::report::figure::{Heading, ROW, WIDTH};
 use crate::report::swatch::Swatch;
+use crate::results::TIMEOUTS_DIFFER;
 use crate::sweep::{Axis, Kind, MODE, Sample};
 use crate::words::counted;
 
@@ -72,6 +73,7 @@ impl Chart<'_> {
         let general = [
             (self.samples().any(|it| it.stand_in), "STAND-IN MAP, not the real network"),
             (self.findings.outline.quick, "QUICK FORM"),
+            (Sample::timeouts_differ(self.samples()), TIMEOUTS_DIFFER),
             (
                 self.figure.log_y && self.marks().any(has_no_logarithm),
                 "0 is drawn at the foot of the log axis",

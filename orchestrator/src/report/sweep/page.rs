@@ -64,8 +64,12 @@ fn claims(page: &mut Page, findings: &Findings) {
             it.cause.clone().unwrap_or_default(),
         ]
     }));
-    let held = rulings.iter().filter(|it| it.outcome == Standing::Holds).count();
-    page.prose_grid(&format!("Claims: {held} of {} hold", rulings.len()), &rows);
+    let count = |outcome| rulings.iter().filter(|it| it.outcome == outcome).count();
+    let mut title = format!("Claims: {} of {} hold", count(Standing::Holds), rulings.len());
+    if let open @ 1.. = count(Standing::Undecided) {
+        title += &format!(", {open} undecided");
+    }
+    page.prose_grid(&title, &rows);
 }
 
 /// Of what the figures show, and the usual two.
