@@ -24,8 +24,7 @@ const SERVER: &str = "198.18.0.1:6363";
 /// The client's two ends: it is the router's origin, and its consumer.
 const UPSTREAM: &str = "198.18.0.0:6363";
 const DOWNSTREAM: &str = "198.18.0.0:6364";
-const ROUTER: &str =
-    "topology: {generate: {kind: line, routers: 1}}\ncache: {size: 1000}\nworkload: {requests: 1}";
+const ROUTER: &str = "topology: {generate: {kind: line, routers: 1}}\ncache: {size: 1000}\nworkload: {warmup: 0, requests: 1}";
 const WINDOW: u32 = 32;
 const LENGTH: Duration = Duration::from_secs(1);
 const SILENCE: Duration = Duration::from_millis(300);

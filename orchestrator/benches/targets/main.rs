@@ -16,13 +16,14 @@ use common::{Bench, table_head};
 
 type Part = (&'static str, bool, fn(&Bench));
 
-const PARTS: [Part; 8] = [
+const PARTS: [Part; 9] = [
     ("tiscali", true, emulator::without_caches),
     ("rate", true, emulator::highest_trusted_rate),
     ("forwarder", true, forwarder::against_bare_sockets),
     ("scale", true, emulator::large_maps),
     ("simulator", true, simulator::speed),
     ("growth", true, simulator::growth),
+    ("closed-loop", true, simulator::closed_loop_memory),
     ("large", false, simulator::at_its_largest),
     ("soak", false, soak::ten_minutes),
 ];

@@ -91,3 +91,16 @@ pub fn at_its_largest(bench: &Bench) {
         peak <= 8192.0,
     );
 }
+
+/// The near site's consumers run far ahead of the others.
+pub fn closed_loop_memory(bench: &Bench) {
+    let of = |requests: u32| {
+        let workload =
+            format!("workload={{loop: closed, think: 0s, warmup: 0, requests: {requests}}}");
+        let map = "topology.links=[{a: near, b: hub, delay: 1ms}, {a: far, b: hub, delay: 100ms}]";
+        cost(bench, &[map, "origins={at: [hub], delay: 1ms}", "cache.size=0", &workload]).1
+    };
+    let (short, long) = (of(200_000), of(2_000_000));
+    let measure = "the same in a closed loop, MB";
+    row(measure, format!("{long:.0}"), &format!("{short:.0}"), "no growth", long <= 1.1 * short);
+}

@@ -226,6 +226,7 @@ pub fn read(
         lab.check_measurable(document)?;
     }
     let plan = Plan::new(&lab);
+    plan.check_usual_timeout(&lab)?;
     warnings.extend(plan.short_timeout(&lab));
     Ok((lab, plan))
 }

@@ -7,6 +7,7 @@ use emu_forwarder::internal::{Name, Route, Routes, SecondHop, Way};
 use super::timeout::Extent;
 use super::{Condition, Consumer, End, FRAME_OVERHEAD_BYTES, Plan, chunk_frames};
 use crate::lab::Lab;
+use crate::topology::Link;
 use crate::topology::routes::{Exit, RouteFinder, Routing, Step};
 
 impl Plan {
@@ -62,8 +63,9 @@ pub struct Surveyor<'a> {
     holders: Vec<Vec<usize>>,
     /// By direction of each link: its slowest crossing ever, for an Interest and for a chunk.
     crossings: Vec<[Duration; 2]>,
-    /// By link: the longest wait in both its queues, if they are full of chunks.
-    waits: Vec<Duration>,
+    /// Likewise: the wait in a queue that is full of Interests, or of chunks. Each chunk answers an
+    /// Interest that came the other way, so one of each bounds the wait in a link's two queues.
+    waits: Vec<[Duration; 2]>,
     /// By router.
     wants_other_routes: Vec<bool>,
 }
@@ -72,11 +74,10 @@ impl<'a> Surveyor<'a> {
     pub fn new(plan: &'a Plan, lab: &'a Lab) -> Self {
         let sizes = [FRAME_OVERHEAD_BYTES, plan.chunk_frame_bytes()];
         let slowest = |line, bytes| plan.shapes_of(line).map(|it| it.slowest_crossing(bytes)).max();
-        let chunks_a_frame = 1.0 / chunk_frames(plan.workload.chunk_bytes) as f64;
-        let wait = |line| {
+        let frames = [1, chunk_frames(plan.workload.chunk_bytes) as u32];
+        let wait = |line, kind: usize| {
             let waits = plan.shapes_of(line).filter_map(|shape| {
-                let chunks = f64::from(shape.queue) * chunks_a_frame;
-                Some(shape.rate?.time_to_send(sizes[1]).mul_f64(chunks))
+                Some(shape.rate?.time_to_send(sizes[kind]) * shape.queue / frames[kind])
             });
             waits.max().unwrap_or_default()
         };
@@ -86,9 +87,10 @@ impl<'a> Surveyor<'a> {
             lab,
             holders: plan.holders(lab),
             crossings: lines
+                .clone()
                 .map(|line| sizes.map(|it| slowest(line, it).unwrap_or_default()))
                 .collect(),
-            waits: (0..plan.links.len()).map(|link| wait(2 * link) + wait(2 * link + 1)).collect(),
+            waits: lines.map(|line| [wait(line, 0), wait(line, 1)]).collect(),
             wants_other_routes: lab.routers.iter().map(|it| it.needs()[1].other_routes).collect(),
         }
     }
@@ -97,9 +99,7 @@ impl<'a> Surveyor<'a> {
         let Self { plan, lab, .. } = *self;
         let finder = RouteFinder::new(&lab.map, lab.routing, |link| condition.usable(plan, link));
         let routes = vec![Routes::default(); plan.routers];
-        // Any two routers are at most twice as far apart as one is from a third.
-        let diameter = 2 * self.farthest(&finder.toward(lab.origins.at[0]));
-        let extent = Extent { diameter, ..Extent::default() };
+        let extent = Extent { diameter: self.diameter(&finder), ..Extent::default() };
         let mut survey =
             Survey { routes, nearest: Vec::new(), longest_round_trip: Duration::ZERO, extent };
         let mut second_hops =
@@ -182,9 +182,10 @@ impl<'a> Surveyor<'a> {
         for consumer in &self.plan.consumers {
             let access = consumer.access_link.map(|link| (link, 0));
             let mut own = Extent::default();
-            for exit in access.into_iter().chain(self.path(consumer.router.index(), steps)) {
-                own.round_trip += self.round_trip([exit]);
-                own.queueing += self.waits[exit.0];
+            for (link, side) in access.into_iter().chain(self.path(consumer.router.index(), steps))
+            {
+                own.round_trip += self.round_trip([(link, side)]);
+                own.queueing += self.waits[2 * link + side][0] + self.waits[2 * link + 1 - side][1];
             }
             survey.extent = survey.extent.max(own);
         }
@@ -232,7 +233,7 @@ impl<'a> Surveyor<'a> {
         let mut ways = vec![Vec::with_capacity(routers); routers];
         let mut farthest = Duration::ZERO;
         for steps in (0..routers).map(|destination| finder.toward(destination)) {
-            farthest = farthest.max(self.farthest(&steps));
+            farthest = self.round_trips(&steps).into_iter().fold(farthest, Duration::max);
             for (own, step) in ways.iter_mut().zip(steps) {
                 own.push(step.and_then(|it| self.plan.way(it)));
             }
@@ -250,8 +251,18 @@ impl<'a> Surveyor<'a> {
         path.into_iter().map(both_ways).sum()
     }
 
-    /// The longest round trip from any router to the end of `steps`.
-    fn farthest(&self, steps: &[Option<Step>]) -> Duration {
+    /// Two routers are at most as far apart as both are from a third, so one search gives a bound.
+    fn diameter(&self, finder: &RouteFinder) -> Duration {
+        let times = self.round_trips(&finder.toward(self.lab.origins.at[0]));
+        let around = |(link, Link { ends: [a, b], .. }): (usize, &Link)| {
+            times[*a] + self.round_trip([(link, 0)]) + times[*b]
+        };
+        let loops = self.lab.map.links.iter().enumerate().map(around);
+        loops.chain(times.iter().map(|&time| 2 * time)).max().unwrap_or_default()
+    }
+
+    /// From each router to the end of `steps`.
+    fn round_trips(&self, steps: &[Option<Step>]) -> Vec<Duration> {
         let exits = steps
             .iter()
             .enumerate()
@@ -263,7 +274,7 @@ impl<'a> Surveyor<'a> {
             times[router] =
                 times[self.lab.map.links[link].ends[1 - side]] + self.round_trip([(link, side)]);
         }
-        times.into_iter().max().unwrap_or_default()
+        times
     }
 
     fn path(&self, router: usize, steps: &[Option<Step>]) -> impl Iterator<Item = Exit> {

@@ -5,12 +5,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Plan;
+use crate::error::{BadInput, Checked};
 use crate::lab::{Lab, Workload};
 use crate::units::show_duration;
 
 const LEAST_TIMEOUT: Duration = Duration::from_secs(1);
-/// Room for a search, and then the way to the origin.
-const TIMEOUT_ROUND_TRIPS: u32 = 3;
+/// Searches get a third of the time-out, and one may go twice as far as the origin.
+const TIMEOUT_ROUND_TRIPS: u32 = 6;
 const DETOUR_MARGIN: f64 = 1.1;
 
 /// The longest times in a network. They depend on no policy, so that runs compare like with like.
@@ -20,7 +21,7 @@ pub struct Extent {
     pub round_trip: Duration,
     /// What full queues add to such a round trip.
     pub queueing: Duration,
-    /// A bound on the round trip between any two routers.
+    /// A bound on the round trip between any two routers, or around by way of any link.
     pub diameter: Duration,
 }
 
@@ -46,6 +47,23 @@ impl Plan {
         // An Interest's lifetime is whole milliseconds.
         let millis = lab.workload.timeout.unwrap_or(usual).as_nanos().div_ceil(1_000_000);
         self.timeout = Duration::from_millis(millis as u64).min(Workload::MAX_TIMEOUT);
+    }
+
+    /// A scheme's second paths may be of any length, and the default must not follow a scheme.
+    pub fn check_usual_timeout(&self, lab: &Lab) -> Checked<()> {
+        let needed = self.longest_round_trip;
+        if lab.workload.timeout.is_some()
+            || needed < self.timeout
+            || needed >= Workload::MAX_TIMEOUT
+        {
+            return Ok(());
+        }
+        let [needed, usual] = [needed, self.timeout].map(show_duration);
+        let problem = format!(
+            "its forwarding takes round trips of up to {needed}, and the default time-out is {usual}; \
+             set a longer workload.timeout, for every run that you compare"
+        );
+        Err(BadInput::at(&lab.name, problem))
     }
 
     /// A warning, if the lab's own time-out will change its results.

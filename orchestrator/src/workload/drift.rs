@@ -95,7 +95,9 @@ impl Drift {
         };
         let is_flat_since = |earlier: &[Batch]| {
             let hits = Change::of(Batch::hit_ratio, earlier, last).is_none_or(|it| {
-                it.size <= hit_ratio_tolerance(it.latest).max(it.standard_error)
+                let noise =
+                    (2.0 * it.standard_error).min(HIT_RATIO_TOLERANCE).max(it.standard_error);
+                it.size <= hit_ratio_tolerance(it.latest).max(noise)
                     && (it.latest >= FEW_HITS || !self.is_filling())
             });
             hits && Change::of(Batch::latency_ms, earlier, last).is_none_or(|it| {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use nix::sys::signal::{Signal, kill};
 
-use crate::harness::{LINE, Running, Sandbox, wait_until};
+use crate::harness::{EMU, LINE, Ran, Running, Sandbox, wait_until};
 
 const LONG: &str = "workload={rate: 500, duration: 100s}";
 
@@ -114,6 +114,16 @@ fn kill_9_at_any_moment_leaves_nothing_and_the_same_command_then_works() {
     }
     assert!(caught_alive > 3, "only {caught_alive} kills met a running lab");
     start_measuring(&sandbox, "out").signal(Signal::SIGKILL);
+    wait_until("the lab is gone", || sandbox.processes().is_empty());
+    sandbox.write("out/notes.txt", "mine");
+    let left = [sandbox.listing("out"), sandbox.listing("out/logs")];
+    sandbox.on_lab(&["up", "--out", "out"], &[]).ended(2, &["such as notes.txt"]);
+    assert_eq!([sandbox.listing("out"), sandbox.listing("out/logs")], left);
+    fs::remove_file(sandbox.path("out/notes.txt")).unwrap();
+    for flags in [["--baseline", "nowhere"], ["--junit", "lab.yaml"]] {
+        sandbox.on_lab(&["up", "--out", "out", flags[0], flags[1]], &[]).ended(2, &[flags[1]]);
+        assert!(sandbox.path("out/requests.csv").exists());
+    }
     sandbox.on_lab(&["up", "--out", "out"], &[]).ended(0, &["what a killed run left"]);
     assert_eq!(sandbox.results("out").requests().len(), 100);
 }
@@ -141,6 +151,7 @@ fn a_rate_far_beyond_the_machine_ends_by_itself_and_suggests_another() {
     let said =
         ["the timing is untrusted", "cannot send 10000000 requests a second", "workload.rate="];
     sandbox.on_lab(&["up", "--strict", "--out", "out"], &[flood]).ended(4, &said);
+    sandbox.on_lab(&["up"], &[flood]).ended(1, &["the run is incomplete"]);
     let summary = sandbox.results("out").summary;
     assert_eq!(
         (&summary["complete"], &summary["timing"]["verdict"]),
@@ -148,4 +159,36 @@ fn a_rate_far_beyond_the_machine_ends_by_itself_and_suggests_another() {
     );
     assert!((10.0..1e6).contains(&summary["timing"]["suggested_rate"].as_f64().unwrap()));
     assert_eq!(sandbox.processes(), []);
+}
+
+#[test]
+fn a_duration_with_no_request_in_it_is_no_result() {
+    let brief = ["workload={rate: 0.001, duration: 1ms}"];
+    Sandbox::new(LINE).on_lab(&["sim"], &brief).ended(1, &["no request started"]);
+}
+
+#[test]
+fn killing_emu_ends_a_lab_whose_supervisor_is_stopped() {
+    let Some(sandbox) = Sandbox::privileged(LINE) else { return };
+    let running = start_measuring(&sandbox, "out");
+    kill(sandbox.process("lab-supervisor"), Signal::SIGSTOP).unwrap();
+    running.signal(Signal::SIGKILL);
+    running.wait();
+    wait_until("the lab is gone", || sandbox.processes().is_empty());
+}
+
+#[test]
+fn a_measurement_outlasts_a_twin_that_fills_the_disk() {
+    let Some(sandbox) = Sandbox::privileged(LINE) else { return };
+    // The disk has room for the measurement's rows, but not for the twin's too.
+    let script = r#"
+        mkdir disk && mount -t tmpfs -o size=600k scratch disk || exit 9
+        "$0" up lab.yaml --out disk/out --set 'workload={rate: 1000, requests: 3000}'
+        code=$?; cp -r disk/out out; exit $code"#;
+    let ran = Ran::of(sandbox.command("unshare").args(["-rm", "sh", "-c", script, EMU]));
+    ran.ended(1, &["its twin failed", "No space left"]);
+    let results = sandbox.results("out");
+    assert_eq!((&results.summary["complete"], results.requests().len()), (&false.into(), 3000));
+    assert_eq!(results.metric("satisfied_ratio"), 1.0);
+    sandbox.emu(&["report", "out"]).succeeded();
 }

@@ -30,7 +30,7 @@ fn runs_stand_side_by_side_with_what_differs() {
         for (metric, value) in results.summary["metrics"].as_object().unwrap() {
             assert_eq!(row[metric].parse().ok(), value.as_f64(), "{metric}");
         }
-        let latency = format!("{:.2} ms", results.metric("latency_mean_ms"));
+        let latency = format!("{:.2} ± ", results.metric("latency_mean_ms"));
         assert!(ran.stdout.contains(&latency) && page.contains(&latency));
     }
     let (_, rest) = page.split_once("What differs").unwrap();
@@ -40,7 +40,7 @@ fn runs_stand_side_by_side_with_what_differs() {
     );
     for plot in ["latency-cdf", "mean-latency", "hit-ratio", "discovery"] {
         let svg = fs::read_to_string(sandbox.path(&format!("{out}/plots/{plot}.svg"))).unwrap();
-        assert!(svg.contains("lce (simulated)") && svg.contains("efib (simulated)"), "{plot}");
+        assert!(svg.contains("lce (simulated") && svg.contains("efib (simulated)"), "{plot}");
     }
 }
 
@@ -104,7 +104,7 @@ fn any_setting_that_differs_is_listed_and_lost_requests_are_flagged() {
         "simulated, {:.0}% unanswered",
         100.0 - 100.0 * sandbox.results("b").metric("satisfied_ratio")
     );
-    assert!(ran.stdout.contains(&lost) && page.contains(&format!("b ({lost})")));
+    assert!(ran.stdout.contains(&lost) && page.contains(&format!("b ({lost}")));
 }
 
 #[test]

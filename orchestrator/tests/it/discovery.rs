@@ -51,7 +51,7 @@ fn the_metrics_follow_from_the_rows_where_no_requests_overlap() {
 fn a_second_consumer_finds_the_copy_along_its_trail() {
     let fork = "topology: {links: [{a: r0, b: a, delay: 3ms}, {a: r0, b: b, delay: 5ms}]}\n\
                 origins: {at: [r0], delay: 20ms}\nconsumers: {at: [a, b]}\n\
-                nodes: {r0: {cache: {size: 0}}}\nworkload: {catalog: 1, rate: 0.1, requests: 40}";
+                nodes: {r0: {cache: {size: 0}}}\nworkload: {catalog: 1, rate: 0.1, warmup: 0, requests: 40}";
     let sandbox = Sandbox::new(fork);
     for (scheme, published) in [("efib-stop-and-wait", false), ("efib-multicast", true)] {
         let results = sandbox.sim(&[&format!("forwarding={{name: {scheme}, table_size: 4}}")]);

@@ -59,11 +59,12 @@ fn the_outcome_is_in_every_output_and_the_stored_lab_keeps_the_lines() {
         "{PAIR}name: '<a \"b\">&'\nexpect: {{hit_ratio: 5%.., hops_mean: 1, stretch: baseline, diversity: 0..1}}"
     ));
     let ran =
-        sim(&sandbox, &["--strict"], &[]).ended(3, &["diversity is undefined", "are skipped"]);
-    assert!(ran.stdout.contains("2 FAILED, 1 passed, 1 skipped"));
+        sim(&sandbox, &["--strict"], &[]).ended(4, &["diversity is undefined", "are skipped"]);
+    assert!(ran.stdout.contains("2 FAILED, 2 passed, 1 skipped"));
     let expected = [
         "the run is complete: system-out",
-        "--strict is met: system-out",
+        "--strict is met: failure",
+        "satisfied_ratio: system-out",
         "hit_ratio: failure",
         "hops_mean: system-out",
         "stretch: skipped",
@@ -71,10 +72,10 @@ fn the_outcome_is_in_every_output_and_the_stored_lab_keeps_the_lines() {
     ];
     assert_eq!(cases(&sandbox), expected);
     let results = sandbox.results("out");
-    assert_eq!(results.summary["expect"][0]["outcome"], "failed");
+    assert_eq!(results.summary["expect"][1]["outcome"], "failed");
     assert!(results.text("report.html").contains("hit_ratio is 0, below 0.05"));
     sandbox.write("lab.yaml", results.text("lab.yaml"));
-    sim(&sandbox, &["--strict"], &[]).ended(3, &[]);
+    sim(&sandbox, &["--strict"], &[]).ended(4, &[]);
     assert_eq!(cases(&sandbox), expected);
 }
 
@@ -82,18 +83,19 @@ fn the_outcome_is_in_every_output_and_the_stored_lab_keeps_the_lines() {
 fn a_latency_is_not_met_by_losing_requests() {
     let sandbox = Sandbox::new(PAIR);
     let lossy = ["topology.links.0.loss=10%", "expect.latency_p95_ms=..25"];
-    sim(&sandbox, &[], &lossy).ended(3, &["satisfied_ratio is 0.", "since a latency is expected"]);
+    sim(&sandbox, &[], &lossy)
+        .ended(3, &["satisfied_ratio is 0.", "covers only answered requests"]);
     sim(&sandbox, &[], &[lossy[0], lossy[1], "expect.satisfied_ratio=0.5.."]).succeeded();
 }
 
 #[test]
 fn on_real_packets_a_run_that_ends_early_passes_nothing() {
-    let Some(sandbox) = Sandbox::privileged(&format!("{PAIR}expect: {{hops_mean: 1}}")) else {
+    let Some(sandbox) = Sandbox::privileged(&format!("{PAIR}expect: {{evictions: 0}}")) else {
         return;
     };
     let junit = ["--junit", "ci/junit.xml"];
     sandbox.up_with(&junit, &["workload.requests=20"]);
-    assert_eq!(cases(&sandbox), ["the run is complete: system-out", "hops_mean: system-out"]);
+    assert_eq!(cases(&sandbox), ["the run is complete: system-out", "evictions: system-out"]);
     for (out, signal, count) in [("killed", Signal::SIGKILL, 1), ("stopped", Signal::SIGINT, 2)] {
         let mut running = sandbox.start(out, &junit, &["workload.duration=60s"]);
         running.await_output("measuring");
@@ -101,7 +103,7 @@ fn on_real_packets_a_run_that_ends_early_passes_nothing() {
         running.wait();
         assert_eq!(
             cases(&sandbox),
-            ["the run is complete: failure", "hops_mean: failure"][..count]
+            ["the run is complete: failure", "evictions: failure"][..count]
         );
     }
     wait_until("the labs are gone", || sandbox.processes().is_empty());
@@ -132,4 +134,11 @@ fn a_bad_line_or_flag_is_refused_before_the_run() {
         assert_eq!(sandbox.listing(""), ["lab.yaml"]);
     }
     assert_eq!(fs::read_to_string(sandbox.path("lab.yaml")).unwrap(), LINE);
+}
+
+#[test]
+fn no_line_passes_on_a_stand_in_map() {
+    let sandbox = Sandbox::new("extends: geant.yaml\nworkload: {warmup: 0, requests: 10}");
+    sim(&sandbox, &[], &[]).succeeded();
+    sim(&sandbox, &[], &["expect.evictions=0.."]).ended(3, &["evictions is of a stand-in map"]);
 }

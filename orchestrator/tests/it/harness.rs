@@ -29,7 +29,7 @@ topology:
 origins: {at: [r3], delay: 20ms}
 consumers: {at: [r1]}
 cache: {size: 10}
-workload: {catalog: 100, rate: 400, requests: 100}
+workload: {catalog: 100, rate: 400, warmup: 0, requests: 100}
 ";
 
 /// Sixteen routers with small caches and two origins, so that every policy has choices to make.

@@ -13,7 +13,7 @@ topology: {links: [{a: near, b: far, delay: 10ms}]}
 origins: {at: [far], attach: local}
 consumers: {at: [near]}
 cache: {size: 0}
-workload: {catalog: 1e9, zipf: 0, rate: 200, requests: 200, retries: 0, timeout: 5s}
+workload: {catalog: 1e9, zipf: 0, rate: 200, warmup: 0, requests: 200, retries: 0, timeout: 5s}
 ";
 
 macro_rules! on_both_back_ends {

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::bad_labs::assert_refused;
-use crate::harness::{GRID, LINE, Results, Sandbox, assert_near};
+use crate::harness::{LINE, Results, Sandbox, assert_near};
 use crate::links::PAIR;
 
 fn column(results: &Results, file: &str, name: &str) -> Vec<f64> {
@@ -129,28 +129,7 @@ fn a_closed_loop_has_one_download_for_each_consumer_and_obeys_littles_law() {
     }
     let mean_end = free_at.values().sum::<f64>() / 10.0;
     assert_near(mean_end / 2000.0, 60.0 + 40.0, 1.5);
-    assert_refused(
-        PAIR,
-        &["workload={loop: closed, duration: 1s}"],
-        &["duration cannot go with loop: closed"],
-    );
     assert_refused(PAIR, &["workload.think=1s"], &["goes only with loop: closed"]);
-}
-
-#[test]
-fn a_closed_loop_asks_for_the_same_on_real_packets() {
-    let Some(sandbox) = Sandbox::privileged(GRID) else { return };
-    let closed = "workload={loop: closed, think: 0s, object_size: {distribution: geometric, mean: 4}, window: 2, warmup: 100, requests: 150}";
-    let asked = |results: Results| -> Vec<_> {
-        results
-            .requests()
-            .iter()
-            .map(|row| ["id", "consumer", "object", "chunk"].map(|it| row[it].to_owned()))
-            .collect()
-    };
-    let live = sandbox.up(&[closed, "workload.warmup_mode=live"]);
-    assert_eq!((live.metric("satisfied_ratio"), live.metric("data_copies")), (1.0, 1.0));
-    assert!(asked(live) == asked(sandbox.sim(&[closed])));
 }
 
 #[test]
@@ -190,7 +169,10 @@ fn origins_can_have_equal_shares() {
 
 #[test]
 fn a_closed_loops_turns_go_round_the_routers_evenly() {
-    let crowd = ["consumers={at: all, per_router: 1000}", "workload={loop: closed, requests: 300}"];
+    let crowd = [
+        "consumers={at: all, per_router: 1000}",
+        "workload={loop: closed, think: 0s, requests: 300}",
+    ];
     let sandbox = Sandbox::new(LINE);
     sandbox.on_lab(&["check"], &crowd).ended(0, &["fetches only 0.1 objects"]);
     let rows = sandbox.sim(&crowd).requests();

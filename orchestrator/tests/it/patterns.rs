@@ -8,7 +8,7 @@ use crate::harness::{Row, Sandbox, assert_near};
 const QUIET: &str = "\
 topology: {generate: {kind: line, routers: 20}}
 cache: {size: 0}
-workload: {catalog: 1000, zipf: 0.8, rate: 1000, requests: 30000}
+workload: {catalog: 1000, zipf: 0.8, rate: 1000, warmup: 0, requests: 30000}
 ";
 
 fn requests(settings: &[&str]) -> Vec<Row> {

@@ -122,7 +122,7 @@ fn with_no_root_and_no_user_namespaces_the_message_gives_the_fix() {
 
 #[test]
 fn the_file_limit_is_raised_or_the_number_needed_is_named() {
-    let lab = "topology: {generate: {kind: line, routers: 40}}\nworkload: {requests: 5}";
+    let lab = "topology: {generate: {kind: line, routers: 40}}\nworkload: {warmup: 0, requests: 5}";
     let Some(sandbox) = Sandbox::privileged(lab) else { return };
     shell(&sandbox, &[], "ulimit -n 64; \"$0\" up lab.yaml")
         .ended(1, &["needs 195 open files", "ulimit -n 195"]);

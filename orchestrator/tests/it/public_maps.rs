@@ -13,7 +13,7 @@ use crate::prerequisites::reference_data;
 const TISCALI: &str = "extends: tiscali.yaml";
 
 /// Serves a folder for up to 20 requests, and returns its URL.
-fn mirror(folder: PathBuf) -> String {
+pub fn mirror(folder: PathBuf) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
     thread::spawn(move || {

@@ -75,7 +75,7 @@ link_defaults: {weight: 5}
 origins: {at: [t], attach: local}
 consumers: {at: [s]}
 cache: {size: 0}
-workload: {requests: 1}
+workload: {warmup: 0, requests: 1}
 ";
     let Some(sandbox) = Sandbox::privileged(lab) else { return };
     for (routing, next_hop, hops, round_trip) in

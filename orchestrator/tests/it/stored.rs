@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use crate::harness::{Ran, Sandbox};
+use crate::harness::{Ran, Row, Sandbox, rows_of};
 
 fn keys(value: &Value, path: &str) -> Vec<String> {
     let below = |(key, child): (&String, &Value)| keys(child, &format!("{path}/{key}"));
@@ -66,7 +66,7 @@ fn folders_with_a_twin_a_trace_or_events_redraw_and_simulate_as_they_did() {
         [("format-1-twin", "simulated twin"), ("format-1-events", "south restarts")]
     {
         let sandbox = with_stored_folder(Sandbox::new("extends: old/lab.yaml"), name);
-        let (old, new) = (sandbox.results("old"), sandbox.sim(&[]));
+        let (old, new) = (sandbox.results("old"), sandbox.sim(&["expect=null"]));
         assert!(old.text("report.html").contains(shown));
         let (twin, again) = (old.text("twin.csv"), new.text("requests.csv"));
         assert_eq!(twin.lines().count(), again.lines().count());
@@ -84,20 +84,25 @@ fn a_format_1_sweep_redraws_and_its_experiment_gives_the_same_tables() {
     for folder in ["old", "new"].map(|it| sandbox.path(it)) {
         assert!(text(folder.join("report.html")).contains("<svg"));
         for file in ["runs.csv", "summary.csv", "claims.csv"] {
+            let (then, now) = (stored("format-1-sweep").join(file), rows_of(&folder.join(file)));
             // A run's folder is named after the binary, and a later version may add rows or columns.
-            let rows = |text: String| -> Vec<String> {
-                let cells = |row: &str| {
-                    row.split(',')
-                        .filter(|it| !it.starts_with("runs/"))
-                        .collect::<Vec<_>>()
-                        .join(",")
-                };
-                text.lines().map(cells).collect()
-            };
-            let now = rows(text(folder.join(file)));
-            for row in rows(text(stored("format-1-sweep").join(file))) {
-                assert!(now.iter().any(|it| it.starts_with(&row)), "{file}: {row}");
+            let header = text(then.clone()).lines().next().unwrap().replace("run_dir,", "");
+            for row in rows_of(&then) {
+                let is_alike =
+                    |new: &Row| header.split(',').all(|column| new[column] == row[column]);
+                assert!(now.iter().any(is_alike), "{file}");
             }
         }
     }
+}
+
+#[test]
+fn a_stored_trace_keeps_its_equal_stamps_together_and_a_new_one_is_spread() {
+    let sandbox = with_stored_folder(Sandbox::new("extends: old/lab.yaml"), "format-1-twin");
+    let tied = "time_s,router,object\n0,r1,1\n0,r1,1\n1,r1,2\n1,r2,3\n";
+    ["old/trace.csv", "trace.csv"].iter().for_each(|path| sandbox.write(path, tied));
+    let last_ms =
+        |settings| sandbox.sim(settings).rows("downloads.csv").pop().unwrap().number("start_ms");
+    assert_eq!(last_ms(&["workload.warmup=0"]), 1000.0);
+    assert_eq!(last_ms(&["workload.warmup=0", "workload.trace=trace.csv"]), 1500.0);
 }

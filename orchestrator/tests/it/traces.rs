@@ -1,6 +1,8 @@
 //! Replay of a CSV trace.
 
-use crate::harness::{LINE, Sandbox};
+use emu_forwarder::internal::Draw;
+
+use crate::harness::{LINE, Results, Sandbox};
 
 const LAB: &str = "\
 topology: {links: [{a: 'Rome,+Italy', b: r2}, {a: r2, b: '=r3'}]}
@@ -60,7 +62,7 @@ fn named_objects_are_numbered_by_popularity_and_dates_start_at_0() {
     let rows = sandbox.sim(&[]).requests();
     let asked: Vec<_> =
         rows.iter().map(|row| ["sent_ms", "object"].map(|it| row.number(it))).collect();
-    assert_eq!(asked, [[0.0, 2.0], [1500.0, 1.0], [2000.0, 3.0], [2000.0, 1.0]]);
+    assert_eq!(asked, [[0.0, 2.0], [1500.0, 1.0], [2000.0, 3.0], [2250.0, 1.0]]);
 }
 
 #[test]
@@ -105,4 +107,86 @@ fn a_bad_trace_is_refused_at_its_line() {
         sandbox.on_lab(&["sim"], &["workload.trace=t.csv"]).ended(2, &[problem]);
     }
     assert_eq!(sandbox.listing(""), ["lab.yaml", "t.csv"]);
+}
+
+fn column(results: &Results, name: &str) -> Vec<f64> {
+    results.requests().iter().map(|row| row.number(name)).collect()
+}
+
+fn at_r2(rows: &[&str]) -> Sandbox {
+    with_trace(
+        rows.iter()
+            .fold("router,time_s,object,size".to_owned(), |all, row| format!("{all}\nr2,{row}")),
+    )
+}
+
+#[test]
+fn whole_seconds_give_the_hit_ratio_of_a_fine_clock() {
+    let sandbox = Sandbox::new(
+        "topology: {links: [{a: r1, b: r2, delay: 5ms}]}\norigins: {at: [r2]}\nconsumers: {at: [r1]}",
+    );
+    for (name, time) in [
+        ("fine", (|row| row as f64 / 500.0) as fn(u64) -> f64),
+        ("coarse", |row| (row / 500) as f64),
+    ] {
+        let object = |row| 1000_f64.powf(Draw::seeded(row).unit()) as u64;
+        let rows = (0..5000).map(|row| format!("{},r1,{}\n", time(row), object(row)));
+        sandbox.write(name, "time_s,router,object\n".to_owned() + &rows.collect::<String>());
+    }
+    let [fine, coarse] =
+        ["fine", "coarse"].map(|it| sandbox.sim(&[&format!("workload.trace={it}")]));
+    assert!(coarse.text("requests.csv") == fine.text("requests.csv"));
+    assert_eq!(coarse.summary["requests"], 5000);
+    let together = sandbox.sim(&["workload.trace=coarse", "workload.trace.ties=together"]);
+    assert!(together.metric("hit_ratio") < fine.metric("hit_ratio") - 0.1);
+}
+
+#[test]
+fn equal_stamps_are_spread_over_the_clocks_own_tick_in_file_order() {
+    let minutes: Vec<String> = (0..10).chain([9]).map(|it| format!("{},1,1", 60 * it)).collect();
+    for (rows, last_two) in [
+        (&["10,5,1", "0,1,1", "10,3,1"][..], [10_000.0, 10_500.0]),
+        (&["7,1,1", "7,2,1"], [7000.0, 7500.0]),
+        (&["1700000000.123,1,1", "1700000000.124,2,1", "1700000000.124,3,1"], [1.0, 1.5]),
+        (&minutes.iter().map(String::as_str).collect::<Vec<_>>(), [540_000.0, 570_000.0]),
+    ] {
+        let results = at_r2(rows).sim(&[]);
+        assert!(column(&results, "sent_ms").ends_with(&last_two), "{rows:?}");
+        let stored = Sandbox::new(&format!("extends: {}/lab.yaml", results.folder.display()));
+        assert_eq!(stored.sim(&[]).stream(), results.stream());
+    }
+    assert_eq!(column(&at_r2(&["1,5,1", "0,1,1", "1,3,1"]).sim(&[]), "object"), [1.0, 5.0, 3.0]);
+}
+
+#[test]
+fn ids_that_differ_as_text_are_different_objects() {
+    let results = at_r2(&["1,007,1", "2,7,1", "3,007,1"]).sim(&[]);
+    assert_eq!(column(&results, "object"), [1.0, 2.0, 1.0]);
+}
+
+#[test]
+fn a_column_of_sizes_gives_each_object_its_chunks() {
+    let sandbox = at_r2(&["0,1,1024", "1,2,3000", "2,1,1024", "3,3,0"]);
+    let results = sandbox.sim(&["cache.total=1"]);
+    assert_eq!(column(&results, "chunk"), [0.0, 0.0, 1.0, 2.0, 0.0, 0.0]);
+    assert_eq!((results.rows("downloads.csv").len(), &results.node("r2")["capacity"]), (4, "2"));
+    assert_eq!(sandbox.sim(&["workload.trace.sizes=ignore"]).summary["requests"], 4);
+    sandbox.write("lab.yaml", "extends: out0/lab.yaml");
+    assert_eq!(sandbox.sim(&[]).text("requests.csv"), results.text("requests.csv"));
+    at_r2(&["0,1,big"]).on_lab(&["check"], &[]).ended(2, &["trace.csv:2: size: \"big\""]);
+}
+
+#[test]
+fn a_trace_whose_copy_is_larger_than_itself_reruns() {
+    let name = "r".repeat(90);
+    let sandbox = Sandbox::new(&format!(
+        "topology: {{links: [{{a: {name}, b: b}}]}}\nworkload: {{trace: t.csv, requests: 1}}"
+    ));
+    sandbox.write(
+        "t.csv",
+        "time_s,router,object\n".to_owned() + &format!("0,{name},1\n").repeat(690_000),
+    );
+    let results = sandbox.sim(&[]);
+    assert!(std::fs::metadata(results.folder.join("trace.csv")).unwrap().len() > 64 << 20);
+    sandbox.emu(&["check", "out0/lab.yaml"]).succeeded();
 }

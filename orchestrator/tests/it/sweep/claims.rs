@@ -47,12 +47,13 @@ fn missing_runs_or_points_leave_a_claim_undecided() {
     let sandbox = with_experiment(DELAYS);
     sandbox.sweep("part", &["--shard", "1/5"]).succeeded();
     assert!(sandbox.column("part/claims.csv", "outcome").iter().all(|it| it == "undecided"));
+    sandbox.emu(&["report", "part"]).ended(1, &["did not finish"]);
     sandbox.sweep("quick", &["--quick"]).succeeded();
     assert_eq!(sandbox.column("quick/claims.csv", "outcome")[..3], ["holds", "fails", "undecided"]);
 }
 
 #[test]
-fn an_outcome_that_the_interval_does_not_settle_says_so() {
+fn a_claim_that_its_interval_does_not_settle_is_undecided() {
     let sandbox = with_experiment("{lab: lab.yaml, seeds: 3}");
     sandbox.sweep("out", &[]).succeeded();
     let row = sandbox
@@ -65,7 +66,10 @@ fn an_outcome_that_the_interval_does_not_settle_says_so() {
         .map(|least| format!("{{says: a, value: hit_ratio, is: {least}..}}"));
     let ran =
         sandbox.sweep("out", &["--set", &format!("claims=[{}]", claims.join(", "))]).succeeded();
-    assert_eq!(sandbox.column("out/claims.csv", "outcome"), ["holds", "holds", "fails", "fails"]);
+    assert_eq!(
+        sandbox.column("out/claims.csv", "outcome"),
+        ["holds", "undecided", "undecided", "fails"]
+    );
     assert_eq!(sandbox.column("out/claims.csv", "certain"), ["true", "false", "false", "true"]);
     assert_eq!(ran.stdout.matches("within the noise").count(), 2);
 }

@@ -17,7 +17,8 @@ fn expect_lines_apply_to_each_run() {
     sandbox
         .sweep("out", &["--junit", "junit.xml"])
         .ended(3, &["cache.size=0, mode=simulated, seed 2: hit_ratio is 0"]);
-    assert!(sandbox.read("out/report.html").contains("Expected: 4 FAILED, 4 passed"));
+    sandbox.emu(&["report", "out"]).ended(3, &["seed 2: hit_ratio is 0"]);
+    assert!(sandbox.read("out/report.html").contains("Expected: 4 FAILED, 12 passed"));
     let failed = failures(&sandbox.read("junit.xml"));
     assert!(failed.len() == 4 && failed.iter().all(|it| it.contains("cache.size=0")), "{failed:?}");
     sandbox
@@ -30,17 +31,19 @@ fn expect_lines_apply_to_each_run() {
 fn a_baseline_is_matched_run_by_run_and_needs_only_its_table() {
     let sandbox = with_experiment(&format!("{EXPERIMENT}expect: {{hops_mean: baseline ± 0.1%}}"));
     sandbox.sweep("good", &[]).ended(0, &["are skipped"]);
+    sandbox.sweep("good", &["--strict"]).ended(4, &["skipped for lack of --baseline"]);
     let saved = sandbox.read("good/runs.csv").replace(',', ";").replace('\n', "\r\n");
     sandbox.write("stored/runs.csv", format!("\u{feff}{saved}"));
     let against = |flags: &[&str]| {
         sandbox.sweep("out", &[&["--baseline", "stored", "--junit", "junit.xml"], flags].concat())
     };
     assert!(
-        against(&["--set", "vary.'cache.size'=[10, 0]"]).succeeded().stdout.contains("8 passed")
+        against(&["--set", "vary.'cache.size'=[10, 0]"]).succeeded().stdout.contains("16 passed")
     );
     against(&["--set", "cases.scheme.down.'cache.placement'=edge"])
         .ended(3, &["scheme=down, cache.size=10"]);
     assert_eq!(failures(&sandbox.read("junit.xml")).len(), 2);
+    sandbox.emu(&["report", "out"]).ended(3, &["scheme=down, cache.size=10"]);
     against(&["--set", "seeds=3"])
         .ended(3, &["lacks some of these runs", "seed 3: hops_mean is undefined in the baseline"]);
     sandbox.sweep("out", &["--baseline", "./out"]).ended(2, &["would replace it"]);
@@ -57,7 +60,7 @@ fn a_stand_in_or_untrusted_run_is_marked_everywhere_and_fails_strict() {
         .ended(4, &["emu maps fetch ccnsim:geant", "a stand-in map"]);
     let run = format!("out/{}/summary.json", sandbox.column("out/runs.csv", "run_dir")[1]);
     sandbox.write(&run, sandbox.read(&run).replace("\"trusted\"", "\"untrusted\""));
-    assert!(sandbox.sweep("out", &[]).succeeded().stdout.contains("untrusted in 1 run"));
+    assert!(sandbox.emu(&["report", "out"]).ended(4, &[]).stdout.contains("untrusted in 1 run"));
     assert_eq!(sandbox.column("out/runs.csv", "verdict"), ["trusted", "untrusted"]);
     for table in ["out/summary.csv", "out/claims.csv", "out/plots/hit_ratio.csv"] {
         assert!(
@@ -74,6 +77,12 @@ fn a_stand_in_or_untrusted_run_is_marked_everywhere_and_fails_strict() {
     assert!(
         sandbox.read("out/report.html").contains("holds (untrusted timing; on a stand-in map)")
     );
+    assert!(sandbox.sweep("out", &["--dry-run"]).succeeded().stdout.contains("1 run to do"));
+    sandbox.sweep("out", &[]).ended(0, &["doing 1 run again", "1 done already"]);
+    assert_eq!(sandbox.column("out/runs.csv", "verdict"), ["trusted", "trusted"]);
+    let kept = format!("out/earlier/{}", sandbox.listing("out/earlier")[0]);
+    assert_eq!(sandbox.listing(&kept).len(), 1);
+    sandbox.sweep("out", &["--set", "expect.stretch=0.."]).ended(3, &["is of a stand-in map"]);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod figures;
 mod grid;
 mod guards;
 mod resuming;
+mod slurm;
 
 use crate::harness::{LINE, Ran, Row, Sandbox, rows_of};
 
@@ -34,19 +35,19 @@ fn arguments<'a>(out: &'a str, flags: &[&'a str]) -> Vec<&'a str> {
 }
 
 impl Sandbox {
-    fn sweep(&self, out: &str, flags: &[&str]) -> Ran {
+    pub fn sweep(&self, out: &str, flags: &[&str]) -> Ran {
         self.emu(&arguments(out, flags))
     }
 
-    fn table(&self, relative: &str) -> Vec<Row> {
+    pub fn table(&self, relative: &str) -> Vec<Row> {
         rows_of(&self.path(relative))
     }
 
-    fn column(&self, relative: &str, name: &str) -> Vec<String> {
+    pub fn column(&self, relative: &str, name: &str) -> Vec<String> {
         self.table(relative).iter().map(|row| row[name].to_owned()).collect()
     }
 
-    fn read(&self, relative: &str) -> String {
+    pub fn read(&self, relative: &str) -> String {
         std::fs::read_to_string(self.path(relative)).unwrap()
     }
 }
