@@ -37,6 +37,7 @@ pub mod internal {
     pub use crate::daemon::privilege::drop_capabilities;
     pub use crate::daemon::programs::rib::{Claim, Ruling};
     pub use crate::daemon::programs::status::Status;
+    pub use crate::daemon::slowdown::Slowdown;
     pub use crate::daemon::{clock, run_daemon};
     pub use crate::directory::{Replicas, directory_address, serve_directory};
     pub use crate::draw::Draw;

@@ -8,6 +8,7 @@ mod interrupt;
 mod invoker;
 mod lab;
 mod maps;
+mod pacing;
 mod plan;
 mod report;
 mod results;

@@ -16,6 +16,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::face::FaceSocket;
+use super::slowdown::Slowdown;
 use crate::config::{NodeChange, NodeConfig};
 use crate::log::FaceCounters;
 use crate::time::Time;
@@ -27,6 +28,7 @@ pub struct DaemonConfig {
     /// One for each of the node's faces.
     pub sockets: Vec<FaceSocket>,
     pub has_directory: bool,
+    pub slowdown: Slowdown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

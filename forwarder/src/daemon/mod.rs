@@ -3,8 +3,10 @@
 pub mod clock;
 pub mod control;
 pub mod face;
+mod inbox;
 pub mod privilege;
 pub mod programs;
+pub mod slowdown;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -85,7 +87,8 @@ impl Daemon {
         let mut node = Node::new(&config.node)?;
         join_directory(&mut node, &config)?;
         let local = SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, PORT);
-        let faces = Faces::open(local, config.sockets.clone()).context("cannot open its socket")?;
+        let faces = Faces::open(local, config.sockets.clone(), config.slowdown, usize::MAX)
+            .context("cannot open its socket")?;
         privilege::drop_capabilities()?;
         let log = start_log(io::stdout().as_fd().try_clone_to_owned()?, config)?;
         control.send(&Traffic::default())?;
@@ -111,13 +114,16 @@ impl Daemon {
     }
 
     fn lab_time_at(&self, reading: Time) -> Time {
-        self.epoch.map_or(self.node.now(), |(instant, lab)| lab + reading.since(instant))
+        self.epoch.map_or(self.node.now(), |(instant, lab)| {
+            lab + self.faces.slowdown.to_lab(reading.since(instant))
+        })
     }
 
     fn run(mut self) -> Result<()> {
         loop {
             let ready = self.wait()?;
-            let (has_packet, has_command, now) = (ready[0], ready[1], self.lab_time());
+            let has_packet = ready[0] || self.faces.has_backlog();
+            let (has_command, now) = (ready[1], self.lab_time());
             if let Self { programs: Some(programs), node, sends, faces, .. } = &mut self {
                 programs
                     .serve(&ready[2..], &mut Host { node, now, sends, links: &faces.counters })?;
@@ -144,7 +150,11 @@ impl Daemon {
 
     /// Tells which are ready: the faces, the control channel, then the programs' sources.
     fn wait(&self) -> Result<SmallVec<[bool; 16]>> {
-        let patience = self.node.next_deadline().map(|it| it.since(self.lab_time()).into());
+        let until = |deadline: Time| self.faces.slowdown.to_real(deadline.since(self.lab_time()));
+        let patience = match self.faces.has_backlog() {
+            true => Some(Duration::ZERO.into()),
+            false => self.node.next_deadline().map(|it| until(it).into()),
+        };
         let own =
             [self.faces.as_fd(), self.control.as_fd()].map(|it| PollFd::new(it, PollFlags::POLLIN));
         let mut sources: SmallVec<[PollFd; 16]> = own.into_iter().collect();
@@ -189,7 +199,7 @@ impl Daemon {
         }
         join_directory(&mut node, &config)?;
         self.programs.iter_mut().for_each(|programs| programs.move_to(&mut node));
-        self.faces.set_transits(config.sockets.clone())?;
+        self.faces.set_transits(config.sockets.clone(), config.slowdown)?;
         (self.phase_start, self.last_sample) = (node.now(), node.now());
         (self.node, self.epoch) = (node, None);
         self.log = start_log(self.control.receive_descriptor()?, config)?;
@@ -199,7 +209,7 @@ impl Daemon {
     /// Under load the next packet is likely there, and reading on saves a wait. Otherwise to try
     /// would cost a system call for nothing.
     fn on_packets(&mut self, now: Time) -> Result<()> {
-        let is_busy = now.since(self.last_packet) < BUSY_GAP;
+        let is_busy = self.faces.slowdown.to_real(now.since(self.last_packet)) < BUSY_GAP;
         for _ in 0..if is_busy { BURST } else { 1 } {
             let Some((face, packet)) = self.faces.receive(&mut self.scratch)? else {
                 break;

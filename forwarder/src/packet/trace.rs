@@ -11,9 +11,9 @@ pub struct Trace {
     pub request: u64,
     /// From 0.
     pub attempt: u8,
-    /// Where this packet would be in time on an infinitely fast machine.
+    /// Where this packet would be in lab time on an infinitely fast machine.
     pub ideal: Time,
-    /// When the last sender really sent it.
+    /// When the last sender really sent it, by the machine's clock.
     pub departed: Time,
     /// Links crossed since `served_by`.
     pub hops: u16,

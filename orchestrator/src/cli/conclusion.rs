@@ -59,9 +59,12 @@ fn warn_of_timing(Summary { timing, .. }: &Summary) {
         let percent = share * 100.0;
         console::note(format!("  This virtual machine's host withheld {percent:.1}% of its time."));
     }
-    if let Some(rate) = timing.suggested_rate {
+    if timing.overrun.is_some() {
+        let rate = timing.suggested_rate.map(|it| format!(", or --set workload.rate={it}"));
         console::note(format!(
-            "  Stop other work on this machine, or try --set workload.rate={rate}"
+            "  Stop other work on this machine, or try a --slowdown above {}{}",
+            timing.slowdown,
+            rate.unwrap_or_default()
         ));
     }
 }

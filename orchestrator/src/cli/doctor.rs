@@ -20,6 +20,7 @@ use crate::units::millis;
 use crate::words::counted;
 
 const NAPS: usize = 300;
+const STOCK_BACKLOG: u64 = 1000;
 const NAP: Duration = Duration::from_millis(1);
 /// A path wakes some dozens of processes, and the verdict allows it 5 ms.
 const LATE_WAKE: Duration = Duration::from_micros(500);
@@ -118,6 +119,7 @@ fn examine() -> Result<Vec<Finding>> {
         Finding::of("detached labs", state, Status::Limited, "set EMU_STATE to a new folder"),
         Finding::limit("processor", cores > 1, counted(cores, "core"), "use two cores or more"),
         Finding::limit("priority", can_raise, priority.into(), "use sudo for the best timing"),
+        backlog(),
         timer_accuracy()?,
     ]);
     Ok(findings)
@@ -161,6 +163,18 @@ fn obstacle() -> (&'static str, &'static str) {
     } else {
         ("", emulator::launcher::PRIVILEGE_FIX)
     }
+}
+
+/// A lab gets around a small socket buffer by itself, but not around this limit of the whole host.
+fn backlog() -> Finding {
+    let setting = fs::read_to_string("/proc/sys/net/core/netdev_max_backlog");
+    let frames = setting.ok().and_then(|it| it.trim().parse::<u64>().ok());
+    let found = match frames {
+        Some(frames) => format!("netem can release {frames} frames at one instant"),
+        None => "the host's limit cannot be read from here".into(),
+    };
+    let fix = "`sysctl net.core.netdev_max_backlog=10000`, or use --link-backend relay";
+    Finding::limit("bursts", frames.is_none_or(|it| it >= STOCK_BACKLOG), found, fix)
 }
 
 fn timer_accuracy() -> Result<Finding> {

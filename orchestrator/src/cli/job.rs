@@ -7,6 +7,7 @@ use clap::Args;
 use nix::sys::prctl::set_pdeathsig;
 use nix::sys::signal::Signal;
 
+use super::emulation::Venue;
 use super::{Exit, emulation, sim};
 use crate::emulator::Site;
 use crate::interrupt::Interrupt;
@@ -51,8 +52,8 @@ pub fn run(Options { folder, id, parent }: &Options) -> Result<Exit> {
             Mode::Emulated => emulation::emulate(
                 lab,
                 plan,
-                &Site::New(job.backend),
-                &results,
+                &Venue { site: Site::New(job.backend), slowdown: job.slowdown },
+                &mut results,
                 &interrupt,
                 None,
                 warnings,

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::Args;
-use emu_forwarder::internal::{DaemonConfig, LogLine};
+use emu_forwarder::internal::{DaemonConfig, LogLine, Slowdown};
 use nix::time::ClockId;
 
 use super::simulation::{self, Measurement};
@@ -47,7 +47,12 @@ pub fn simulate(
     let logs = folder.keeps_records.then_some(&folder.logs);
     for node in plan.nodes.iter().filter(|_| logs.is_some()) {
         let has_directory = plan.has_directory;
-        let config = DaemonConfig { node: node.clone(), sockets: Vec::new(), has_directory };
+        let config = DaemonConfig {
+            node: node.clone(),
+            sockets: Vec::new(),
+            has_directory,
+            slowdown: Slowdown::NONE,
+        };
         write_log(&folder.logs, node, &LogLine::Start(Box::new(config)))?;
     }
     let mut measurement = Measurement::new(&plan, interrupt, &mut recorder.ledger, logs);
@@ -57,12 +62,14 @@ pub fn simulate(
     let (measure, processor) = (lap(), Some((processor_time()? - used_before).as_secs_f64()));
     let ending = Ending {
         backend: None,
+        slowdown: Slowdown::NONE,
         stopped_by: report.stopped.and_then(|stop| interrupt.explain(stop)),
         warmup: warm.warmup,
         measurement: Some(report),
         seconds: Seconds { setup, warmup: warm.seconds, measure, processor, ..Seconds::default() },
     };
-    recorder.close(ending, warnings)?.save(None, baseline)
+    let summary = recorder.close(ending, warnings)?.summary(None, baseline);
+    folder.finish(&summary).map(|()| summary)
 }
 
 fn processor_time() -> Result<Duration> {

@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
+use emu_forwarder::internal::Slowdown;
 
-use super::emulation::emulate;
+use super::emulation::{Venue, emulate};
 use super::{Exit, LabOptions, RunOptions, conclusion, detached};
-use crate::emulator::{self, Backend, Site};
+use crate::emulator::{self, Backend, MAX_SLOWDOWN, Site};
 use crate::error::BadInput;
 use crate::interrupt::Interrupt;
 use crate::lab::Lab;
@@ -20,8 +21,10 @@ pub struct Options {
     run: RunOptions,
     #[command(flatten)]
     backend: BackendOption,
+    #[command(flatten)]
+    slowdown: SlowdownOption,
     /// Leave the lab running, with no workload, for emu exec, run and link
-    #[arg(long, short, conflicts_with_all = ["out", "strict", "baseline", "junit"])]
+    #[arg(long, short, conflicts_with_all = ["out", "strict", "baseline", "junit", "slowdown"])]
     detach: bool,
 }
 
@@ -30,6 +33,32 @@ pub struct BackendOption {
     /// What delays the links
     #[arg(long, value_enum, ignore_case = true, default_value = "auto")]
     link_backend: BackendChoice,
+}
+
+#[derive(Args)]
+pub struct SlowdownOption {
+    /// Run lab time N times slower than the clock; auto takes about the least that keeps time
+    #[arg(long, value_name = "auto|N", default_value = "auto", value_parser = read_slowdown)]
+    slowdown: SlowdownChoice,
+}
+
+/// `None` is `auto`.
+#[derive(Clone, Copy)]
+struct SlowdownChoice(Option<Slowdown>);
+
+fn read_slowdown(text: &str) -> Result<SlowdownChoice, String> {
+    match text.parse() {
+        _ if text.eq_ignore_ascii_case("auto") => Ok(SlowdownChoice(None)),
+        Ok(factor @ 1.0..=MAX_SLOWDOWN) => Ok(SlowdownChoice(Some(Slowdown(factor)))),
+        _ => Err(format!("write auto, or a number from 1 to {MAX_SLOWDOWN}")),
+    }
+}
+
+impl SlowdownOption {
+    /// `None` leaves it to the run.
+    pub fn chosen(&self) -> Option<Slowdown> {
+        self.slowdown.0
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -53,12 +82,17 @@ impl BackendOption {
     }
 }
 
-pub fn run(Options { lab: source, run: options, backend, detach }: &Options) -> Result<Exit> {
+pub fn run(
+    Options { lab: source, run: options, backend, slowdown, detach }: &Options,
+) -> Result<Exit> {
     let (lab, plan, warnings) = source.load(!detach)?;
     emulator::check_size(&plan).map_err(|it| BadInput::at(source.lab.display(), it))?;
     match detach {
         true => detached::start(&lab, plan, backend.chosen(), options.json).map(|()| Exit::Done),
-        false => measure(lab, plan, &Site::New(backend.chosen()), options, warnings),
+        false => {
+            let venue = Venue { site: Site::New(backend.chosen()), slowdown: slowdown.chosen() };
+            measure(lab, plan, &venue, options, warnings)
+        }
     }
 }
 
@@ -66,13 +100,14 @@ pub fn run(Options { lab: source, run: options, backend, detach }: &Options) -> 
 pub fn measure(
     lab: Lab,
     plan: Plan,
-    site: &Site,
+    venue: &Venue,
     options: &RunOptions,
     mut warnings: Vec<String>,
 ) -> Result<Exit> {
+    emulator::check_slowdown(&plan, venue.slowdown).map_err(|it| BadInput::at(&lab.name, it))?;
     let interrupt = Interrupt::catch()?;
-    let (folder, guards) = options.claim(&lab, &plan, Mode::Emulated, &mut warnings)?;
-    match emulate(lab, plan, site, &folder, &interrupt, guards.baseline.as_ref(), warnings)? {
+    let (mut folder, guards) = options.claim(&lab, &plan, Mode::Emulated, &mut warnings)?;
+    match emulate(lab, plan, venue, &mut folder, &interrupt, guards.baseline.as_ref(), warnings)? {
         Some((summary, has_failed)) => {
             let mishap = interrupt.exit().or(has_failed.then_some(Exit::Failed));
             conclusion::conclude(&summary, &folder, options, &guards, mishap)

@@ -10,6 +10,7 @@ use crate::console;
 use crate::emulator::{Backend, Event, Order, Session, Site};
 use crate::interrupt::Interrupt;
 use crate::lab::WarmupMode;
+use crate::pacing::Pilot;
 use crate::results::{Ledger, OwnedFolder, Seconds};
 use crate::simulator::WarmState;
 use crate::words::counted;
@@ -28,12 +29,15 @@ pub struct Course {
     pub seconds: Seconds,
     /// A warning of packets that were not the workload's.
     pub disturbance: Option<String>,
+    /// Whether the pilot ended the measurement.
+    pub is_broken_off: bool,
 }
 
 struct Watcher<'a, 'b> {
     site: &'a Site,
     order: &'a Order,
     warm_state: &'a WarmState,
+    pilot: Option<Pilot>,
     ledger: &'a mut Ledger<'b>,
     course: Course,
     phase: Phase,
@@ -47,13 +51,23 @@ pub fn run_lab(
     site: &Site,
     order: &Order,
     warm_state: &WarmState,
+    pilot: Option<Pilot>,
     logs: &OwnedFolder,
     ledger: &mut Ledger,
     interrupt: &Interrupt,
 ) -> Course {
     let (course, phase, stopwatch) = (Course::default(), Phase::Warmup, Instant::now());
-    let mut watcher =
-        Watcher { site, order, warm_state, ledger, course, phase, progress: None, stopwatch };
+    let mut watcher = Watcher {
+        site,
+        order,
+        warm_state,
+        pilot,
+        ledger,
+        course,
+        phase,
+        progress: None,
+        stopwatch,
+    };
     let ended =
         Session::start(site, order, logs).and_then(|session| watcher.follow(&session, interrupt));
     let mut course = watcher.course;
@@ -106,6 +120,10 @@ impl Watcher<'_, '_> {
                     }
                     if self.phase == Phase::Measure {
                         records.iter().try_for_each(|record| self.ledger.add_record(record))?;
+                        if self.pilot.as_mut().is_some_and(|it| it.wants_to_break_off(&records)) {
+                            (self.progress, self.course.is_broken_off) = (None, true);
+                            session.stop_early();
+                        }
                     }
                 }
                 Some(Event::SlowDrain) => {

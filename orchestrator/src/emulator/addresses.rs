@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
-use emu_forwarder::internal::{DaemonConfig, FaceSocket, NodeConfig, PORT, Transit};
+use emu_forwarder::internal::{DaemonConfig, FaceSocket, NodeConfig, PORT, Slowdown, Transit};
 
 use crate::plan::{Consumer, End, Plan};
 use crate::topology::Shape;
@@ -103,11 +103,12 @@ fn local_face(port: u16) -> FaceSocket {
 }
 
 /// Of the nodes that have a forwarder.
-pub fn daemon_configs(plan: &Plan) -> Vec<DaemonConfig> {
+pub fn daemon_configs(plan: &Plan, slowdown: Slowdown) -> Vec<DaemonConfig> {
     let all_local = |node: &NodeConfig| DaemonConfig {
         node: node.clone(),
         sockets: vec![local_face(CONSUMER_PORT); node.faces.len()],
         has_directory: plan.has_directory,
+        slowdown,
     };
     let mut configs: Vec<DaemonConfig> = plan.nodes.iter().map(all_local).collect();
     for port in Port::all(plan) {

@@ -11,6 +11,7 @@ mod caller;
 mod children;
 pub mod detached;
 mod directory;
+mod lab_clock;
 pub mod launcher;
 mod namespace;
 mod netem;
@@ -32,12 +33,16 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use emu_forwarder::internal::Slowdown;
 
 use crate::plan::Plan;
+use crate::topology::{MAX_JITTER, Shape};
 use addresses::MAX_LINKS;
 pub use protocol::{Abilities, Backend, Event, Order};
 pub use session::{Session, Site};
 pub use setup::SPARE_DESCRIPTORS;
+
+pub const MAX_SLOWDOWN: f64 = 1000.0;
 
 /// The hidden commands with which `emu` starts the processes of a lab.
 pub const LAUNCH: &str = "lab-launcher";
@@ -62,5 +67,29 @@ pub fn check_size(plan: &Plan) -> Result<(), String> {
     match plan.links.len() {
         ..=MAX_LINKS => Ok(()),
         links => Err(format!("has {links} links, and {MAX_LINKS} fit; use a smaller map")),
+    }
+}
+
+/// The most that every link of the plan can be slowed. netem takes only so much jitter, and it
+/// takes a rate in whole bytes a second, which must be within 0.5%.
+pub fn highest_slowdown(plan: &Plan) -> f64 {
+    const LEAST_BITS_A_SECOND: f64 = 1600.0;
+    let of_shape = |shape: &Shape| {
+        let by_rate = shape.rate.map_or(f64::INFINITY, |it| it.0 as f64 / LEAST_BITS_A_SECOND);
+        by_rate.min(MAX_JITTER.div_duration_f64(shape.jitter))
+    };
+    plan.every_shape().map(of_shape).fold(MAX_SLOWDOWN, f64::min).max(1.0)
+}
+
+/// The problem continues the name of the lab.
+pub fn check_slowdown(plan: &Plan, wanted: Option<Slowdown>) -> Result<(), String> {
+    let most = highest_slowdown(plan);
+    match wanted.filter(|it| it.0 > most) {
+        None => Ok(()),
+        Some(_) => Err(format!(
+            "has a link whose rate is too low, or whose jitter is too large, to be slowed that much; \
+             use --slowdown {} at most",
+            (most * 10.0).floor() / 10.0
+        )),
     }
 }

@@ -24,14 +24,31 @@ use crate::units::BitRate;
 pub const NO_NETEM: &str =
     "this kernel has no netem; load it with `modprobe sch_netem`, or use --link-backend relay";
 const TCA_OPTIONS: u16 = 2;
+const DELAY_DISTRIBUTION: u16 = 2;
 const RATE: u16 = 6;
 const RATE64: u16 = 8;
 const LATENCY64: u16 = 10;
 const JITTER64: u16 = 11;
+const SEED: u16 = 14;
+/// A table of delays holds multiples of the jitter, in this many parts.
+const TABLE_SCALE: i16 = 8192;
+/// A power of two, so that the kernel's random number picks each entry equally often.
+const TABLE_ENTRIES: i16 = 2048;
 const NO_LIMIT: u32 = 1 << 30;
 const NANOS_PER_TICK: u128 = 64;
 const DELAY_STAGE: TcHandle = TcHandle { major: 1, minor: 0 };
 const QUEUE_STAGE: TcHandle = TcHandle { major: 2, minor: 0 };
+
+/// Those of one interface.
+#[derive(Default)]
+pub struct Qdiscs {
+    pub shape: Shape,
+    /// Whether the link has a rate at any time. To add that stage later would drop the packets
+    /// under way.
+    pub has_queue: bool,
+    /// Of the losses and the jitter. Kernels before 6.6 ignore it.
+    pub seed: u64,
+}
 
 #[derive(Default)]
 struct Options {
@@ -40,11 +57,12 @@ struct Options {
     loss: f64,
     rate: Option<BitRate>,
     limit: u32,
+    seed: u64,
 }
 
 /// Tries netem on the loopback of a scratch namespace, which also loads its module.
 pub async fn is_available(scratch: &Handle) -> Result<bool> {
-    match attach(scratch, LOOPBACK, &Shape::default(), false).await {
+    match attach(scratch, LOOPBACK, &Qdiscs::default()).await {
         Ok(()) => Ok(true),
         Err(error) if matches!(error.downcast_ref(), Some(Errno::ENOENT | Errno::EOPNOTSUPP)) => {
             Ok(false)
@@ -53,26 +71,18 @@ pub async fn is_available(scratch: &Handle) -> Result<bool> {
     }
 }
 
-/// `has_queue` tells whether the link has a rate at any time. To add that stage later would drop
-/// the packets under way.
-pub async fn attach(handle: &Handle, index: u32, shape: &Shape, has_queue: bool) -> Result<()> {
-    configure(handle, index, shape, has_queue, NLM_F_CREATE | NLM_F_EXCL).await
+pub async fn attach(handle: &Handle, index: u32, qdiscs: &Qdiscs) -> Result<()> {
+    configure(handle, index, qdiscs, NLM_F_CREATE | NLM_F_EXCL).await
 }
 
 /// Packets that netem holds already keep their times.
-pub async fn change(handle: &Handle, index: u32, shape: &Shape, has_queue: bool) -> Result<()> {
-    configure(handle, index, shape, has_queue, 0).await
+pub async fn change(handle: &Handle, index: u32, qdiscs: &Qdiscs) -> Result<()> {
+    configure(handle, index, qdiscs, 0).await
 }
 
-async fn configure(
-    handle: &Handle,
-    index: u32,
-    shape: &Shape,
-    has_queue: bool,
-    flags: u16,
-) -> Result<()> {
-    let Shape { delay, jitter, loss, rate, queue, .. } = *shape;
-    let delaying = Options { delay, jitter, loss, rate: None, limit: NO_LIMIT };
+async fn configure(handle: &Handle, index: u32, qdiscs: &Qdiscs, flags: u16) -> Result<()> {
+    let Qdiscs { shape: Shape { delay, jitter, loss, rate, queue, .. }, has_queue, seed } = *qdiscs;
+    let delaying = Options { delay, jitter, loss, rate: None, limit: NO_LIMIT, seed };
     request(handle, index, [TcHandle::ROOT, DELAY_STAGE], &delaying, flags).await?;
     if has_queue {
         // netem keeps the packet that is being sent in its queue too.
@@ -140,6 +150,14 @@ impl Options {
         };
         attribute(LATENCY64, &(self.delay.as_nanos() as u64).to_ne_bytes());
         attribute(JITTER64, &(self.jitter.as_nanos() as u64).to_ne_bytes());
+        attribute(SEED, &self.seed.to_ne_bytes());
+        // Without a table netem takes a 32-bit number modulo twice the jitter in nanoseconds. That
+        // favours short delays: at 1 s of jitter, their mean is 58 ms too low.
+        if !self.jitter.is_zero() {
+            let half_step = TABLE_SCALE / TABLE_ENTRIES;
+            let entries = (0..TABLE_ENTRIES).map(|it| (2 * it + 1) * half_step - TABLE_SCALE);
+            attribute(DELAY_DISTRIBUTION, &entries.flat_map(i16::to_ne_bytes).collect::<Vec<_>>());
+        }
         // A change keeps the old rate unless it names one, and 0 is none.
         let rate = self.rate.map_or(0, |BitRate(bits)| bits / 8);
         let narrow = u32::try_from(rate).unwrap_or(u32::MAX);

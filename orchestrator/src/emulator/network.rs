@@ -1,15 +1,17 @@
 //! A plan's namespaces and links.
 
+use std::cell::Cell;
+
 use anyhow::{Context, Result, bail};
-use emu_forwarder::internal::NodeId;
+use emu_forwarder::internal::{Draw, NodeId, Slowdown};
 use tokio::runtime::{self, Runtime};
 
 use super::addresses::{PREFIX_LENGTH, Port};
 use super::namespace::Namespace;
 use super::netlink::{Host, LOOPBACK, VethEnd, add_veth};
-use super::{Backend, netem};
+use super::{Backend, Order, netem};
 use crate::plan::{Consumer, Plan};
-use crate::topology::LineChange;
+use crate::topology::{LineChange, Shape};
 
 pub struct Network<'a> {
     pub plan: &'a Plan,
@@ -19,10 +21,13 @@ pub struct Network<'a> {
     pub hosts: Vec<Host>,
     /// Where the relay sits in the middle of every link. `None` under netem.
     wire: Option<Host>,
+    /// By line.
+    netem_changes: Vec<Cell<u64>>,
 }
 
 impl<'a> Network<'a> {
-    pub fn build(plan: &'a Plan, wanted: Option<Backend>, is_open: bool) -> Result<Self> {
+    pub fn build(order: &'a Order, is_open: bool) -> Result<Self> {
+        let (plan, wanted) = (&order.plan, order.backend);
         let runtime = runtime::Builder::new_current_thread().enable_all().build()?;
         let scratch = Host::new(&runtime)?;
         let has_netem = || runtime.block_on(netem::is_available(&scratch.handle));
@@ -33,8 +38,9 @@ impl<'a> Network<'a> {
         }
         let wire = (!uses_netem).then(|| Host::new(&runtime)).transpose()?;
         let hosts = plan.host_names().map(|_| Host::new(&runtime)).collect::<Result<_>>()?;
-        let network = Self { plan, is_open, runtime, hosts, wire };
-        network.runtime.block_on(network.connect())?;
+        let netem_changes = plan.shapes().map(|_| Cell::new(0)).collect();
+        let network = Self { plan, is_open, runtime, hosts, wire, netem_changes };
+        network.runtime.block_on(network.connect(order.slowdown))?;
         Ok(network)
     }
 
@@ -67,13 +73,18 @@ impl<'a> Network<'a> {
 
     pub fn change_netem(&self, change: &LineChange) -> Result<()> {
         let port = Port::of_line(change.line);
-        let changed = netem::change(
-            &self.host(port).handle,
-            port.index(),
-            &change.shape,
-            self.has_queue(port),
-        );
+        let qdiscs = self.qdiscs(port, change.shape);
+        let changed = netem::change(&self.host(port).handle, port.index(), &qdiscs);
         self.runtime.block_on(changed).context("cannot change a link")
+    }
+
+    /// The kernel starts its draws anew at each change, so each gets a seed of its own.
+    fn qdiscs(&self, port: Port, shape: Shape) -> netem::Qdiscs {
+        let count = &self.netem_changes[port.line()];
+        let changes = count.replace(count.get() + 1);
+        let draw = Draw::seeded(self.plan.seed).about("netem").with(port.line() as u64);
+        let seed = draw.with(changes).below(usize::MAX) as u64;
+        netem::Qdiscs { shape, has_queue: self.has_queue(port), seed }
     }
 
     fn has_queue(&self, port: Port) -> bool {
@@ -84,7 +95,7 @@ impl<'a> Network<'a> {
         &self.hosts[self.plan.host_of(port.end(self.plan))]
     }
 
-    async fn connect(&self) -> Result<()> {
+    async fn connect(&self, slowdown: Slowdown) -> Result<()> {
         let failure = |port: Port| {
             let [from, to] = [port, port.opposite()].map(|it| self.plan.name_of(it.end(self.plan)));
             format!("cannot make the link from {from} to {to}")
@@ -93,7 +104,7 @@ impl<'a> Network<'a> {
             host.bring_up(LOOPBACK).await.context("cannot configure a namespace")?;
         }
         for port in Port::all(self.plan) {
-            self.add_port(port).await.with_context(|| failure(port))?;
+            self.add_port(port, slowdown).await.with_context(|| failure(port))?;
         }
         for port in Port::all(self.plan) {
             self.host(port).await_running(port.index()).await.with_context(|| failure(port))?;
@@ -104,7 +115,7 @@ impl<'a> Network<'a> {
         Ok(())
     }
 
-    async fn add_port(&self, port: Port) -> Result<()> {
+    async fn add_port(&self, port: Port, slowdown: Slowdown) -> Result<()> {
         let end = |port: Port| VethEnd {
             host: self.host(port),
             name: port.name(),
@@ -120,8 +131,8 @@ impl<'a> Network<'a> {
             if port.side == 0 {
                 add_veth(&end(port), &end(far)).await?;
             }
-            netem::attach(&host.handle, port.index(), &port.shape(self.plan), self.has_queue(port))
-                .await?;
+            let shape = port.shape(self.plan).slowed(slowdown);
+            netem::attach(&host.handle, port.index(), &self.qdiscs(port, shape)).await?;
         }
         host.add_address(port.index(), port.address(), PREFIX_LENGTH).await?;
         host.add_neighbour(port.index(), far.address(), &far.mac()).await

@@ -1,4 +1,5 @@
-//! Plays a plan's warm-up and measurement on a lab that is up.
+//! Plays a plan's warm-up and measurement on a lab that is up. Times here are by the machine's
+//! clock, but for those of a `LabClock`.
 
 use std::time::Duration;
 
@@ -6,6 +7,7 @@ use anyhow::Result;
 use emu_forwarder::internal::{Command, Phase, Time, Traffic, clock};
 
 use super::caller::Caller;
+use super::lab_clock::LabClock;
 use super::player::Player;
 use super::setup::Running;
 use super::steal::StealMeter;
@@ -31,7 +33,7 @@ const DRAIN_LIMIT: Duration = Duration::from_secs(60);
 pub fn run(plan: &Plan, running: &mut Running, caller: &Caller) -> Result<()> {
     let mut lab = Phases {
         plan,
-        player: Player::new(plan, &running.network)?,
+        player: Player::new(plan, running)?,
         drops_before: running.configured_drops()?,
         running,
         caller,
@@ -93,27 +95,32 @@ impl Phases<'_, '_> {
         self.command(Command::Resume(clock::now()));
     }
 
-    /// Returns the instant at which the phase's requests begin.
-    fn begin(&mut self, phase: Phase) -> Time {
+    /// Returns a clock that starts when the phase's requests begin.
+    fn begin(&mut self, phase: Phase) -> LabClock {
+        let slowdown = self.running.slowdown;
         if !self.plan.has_schedule {
-            return clock::now() + HEAD_START;
+            return LabClock { start: clock::now() + HEAD_START, slowdown };
         }
         let start =
             clock::now() + 2 * HEAD_START + HEAD_START_PER_NODE * self.plan.nodes.len() as u32;
+        let lab = LabClock { start, slowdown };
         if phase == Phase::Measure {
-            let scheduled = self.running.schedule(self.plan.line_changes(start));
+            let mut changes = self.plan.line_changes(start);
+            changes.iter_mut().for_each(|it| it.at = lab.reading_at(it.at));
+            let scheduled = self.running.schedule(changes);
             self.survive(scheduled);
         }
         self.command(Command::Begin(phase, start));
-        start
+        lab
     }
 
     fn run_phase(&mut self, phase: Phase) -> Result<()> {
         self.caller.report(Event::PhaseStarted(phase));
         let steal = StealMeter::start();
-        let start = self.begin(phase);
+        let lab = self.begin(phase);
+        let start = lab.start;
         let mut consumers = Consumers::new(self.plan, phase, start);
-        let stopped = self.play(&mut consumers)?;
+        let stopped = self.play(&mut consumers, lab)?;
         let (end, stolen_share) = (clock::now(), steal.share());
         if self.plan.has_schedule {
             self.command(Command::Rest);
@@ -131,7 +138,7 @@ impl Phases<'_, '_> {
             stopped,
             unrecorded: consumers.unrecorded(),
             stolen_share,
-            latest_link_change: self.latest_link_change,
+            latest_link_change: lab.slowdown.to_lab(self.latest_link_change),
             consumers: counters,
             configured_drops,
         }));
@@ -144,7 +151,7 @@ impl Phases<'_, '_> {
     }
 
     /// Returns why the phase was cut short.
-    fn play(&mut self, consumers: &mut Consumers) -> Result<Option<Stop>> {
+    fn play(&mut self, consumers: &mut Consumers, lab: LabClock) -> Result<Option<Stop>> {
         let mut give_up_at: Option<Time> = None;
         while let Some(deadline) = consumers.next_deadline() {
             let alive = self.running.check_alive();
@@ -152,14 +159,14 @@ impl Phases<'_, '_> {
             if self.has_failed || give_up_at.is_some_and(|it| clock::now() >= it) {
                 return Ok(self.stop_reason());
             }
-            self.is_overloaded |= clock::now().since(deadline) > HOPELESS_LAG;
+            self.is_overloaded |= clock::now().since(lab.reading_at(deadline)) > HOPELESS_LAG;
             if give_up_at.is_none() && self.stop_reason().is_some() {
                 consumers.stop();
                 give_up_at = Some(clock::now() + GRACE);
             }
             let tick = clock::now() + TICK;
             let until = self.running.next_change().map_or(tick, |change| change.min(tick));
-            self.player.play(consumers, until)?;
+            self.player.play(consumers, lab, until)?;
             self.latest_link_change = self.latest_link_change.max(self.running.make_due_changes()?);
             self.caller
                 .report(Event::Records(std::iter::from_fn(|| consumers.next_record()).collect()));
@@ -171,7 +178,9 @@ impl Phases<'_, '_> {
     fn drain(&mut self) -> Result<Option<Vec<u64>>> {
         let frame_bytes = self.plan.chunk_frame_bytes();
         let slowest_link = self.plan.every_shape().map(|it| it.slowest_crossing(frame_bytes)).max();
-        let longest_silence = slowest_link.unwrap_or_default() + Duration::from_secs(1);
+        let slowdown = self.running.slowdown;
+        let longest_silence =
+            slowdown.to_real(slowest_link.unwrap_or_default()) + Duration::from_secs(1);
         let start = clock::now();
         let (mut previous, mut last_change, mut is_slow) = (None, start, false);
         let mut from_programs_before = None;
@@ -198,10 +207,10 @@ impl Phases<'_, '_> {
             let from_programs: u64 = traffic.iter().map(|it| it.from_programs).sum();
             let limit = match self.stop_reason() {
                 _ if from_programs > *from_programs_before.get_or_insert(from_programs) => {
-                    self.plan.longest_round_trip
+                    slowdown.to_real(self.plan.longest_round_trip)
                 }
                 Some(_) => GRACE,
-                None => DRAIN_LIMIT,
+                None => slowdown.to_real(DRAIN_LIMIT),
             };
             if now.since(start) > limit {
                 self.drops_before = totals;

@@ -1,5 +1,6 @@
 //! Drives the consumers with real sockets and the real clock.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -9,7 +10,8 @@ use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTime
 
 use super::addresses::consumer_socket;
 use super::alarm::{Alarm, spin_until};
-use super::network::Network;
+use super::lab_clock::LabClock;
+use super::setup::Running;
 use crate::plan::Plan;
 use crate::workload::Consumers;
 
@@ -23,42 +25,47 @@ const TO_ROUTER: FaceId = FaceId(0);
 pub struct Player {
     /// One for each consumer, each in its own namespace.
     sockets: Vec<Faces>,
+    /// Those that hold packets which `epoll` does not show.
+    backlogged: BTreeSet<usize>,
     epoll: Epoll,
     alarm: Alarm,
     scratch: Scratch,
 }
 
 impl Player {
-    pub fn new(plan: &Plan, network: &Network) -> Result<Self> {
+    pub fn new(plan: &Plan, running: &Running) -> Result<Self> {
+        let Running { network, slowdown, spare_descriptors, .. } = running;
+        let descriptors = 1 + spare_descriptors / plan.consumers.len();
         let (epoll, alarm) = (Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?, Alarm::new()?);
         epoll.add(&alarm, EpollEvent::new(EpollFlags::EPOLLIN, ALARM))?;
         let mut sockets = Vec::new();
         for (index, consumer) in (0..).zip(&plan.consumers) {
             let (local, router) = consumer_socket(plan, consumer);
-            let opened =
-                network.of_consumer(consumer).enter(|| Ok(Faces::open(local, vec![router])?));
+            let opened = network
+                .of_consumer(consumer)
+                .enter(|| Ok(Faces::open(local, vec![router], *slowdown, descriptors)?));
             let socket =
                 opened.with_context(|| format!("cannot open the socket of {}", consumer.name))?;
             epoll.add(&socket, EpollEvent::new(EpollFlags::EPOLLIN, index))?;
             sockets.push(socket);
         }
-        Ok(Self { sockets, epoll, alarm, scratch: Scratch::default() })
+        Ok(Self { sockets, backlogged: BTreeSet::new(), epoll, alarm, scratch: Scratch::default() })
     }
 
-    /// Returns at `until`, or as soon as every request has ended.
-    pub fn play(&mut self, consumers: &mut Consumers, until: Time) -> Result<()> {
-        while let Some(deadline) = consumers.next_deadline()
+    /// Returns at `until` by the machine's clock, or as soon as every request has ended.
+    pub fn play(&mut self, consumers: &mut Consumers, lab: LabClock, until: Time) -> Result<()> {
+        while let Some(deadline) = consumers.next_deadline().map(|it| lab.reading_at(it))
             && clock::now() < until
         {
             // Waking takes time, so a long sleep ends early, and the clock is watched for the rest.
             let is_far = deadline.since(clock::now()) > LONG_SLEEP;
             let wake = if is_far { deadline - LEAD } else { deadline };
-            self.receive(wake.min(until), |packet| consumers.on_packet(clock::now(), packet))?;
+            self.receive(wake.min(until), |packet| consumers.on_packet(lab.now(), packet))?;
             if clock::now() >= wake {
                 spin_until(deadline);
             }
             for _ in 0..TURN {
-                let now = clock::now();
+                let now = lab.now();
                 if consumers.next_deadline().is_none_or(|deadline| deadline > now) {
                     break;
                 }
@@ -92,17 +99,22 @@ impl Player {
     ) -> Result<()> {
         self.alarm.set(Some(deadline))?;
         let mut events = [EpollEvent::empty(); TURN];
-        let count = match self.epoll.wait(&mut events, EpollTimeout::NONE) {
+        let backlogged = std::mem::take(&mut self.backlogged);
+        let patience = if backlogged.is_empty() { EpollTimeout::NONE } else { EpollTimeout::ZERO };
+        let count = match self.epoll.wait(&mut events, patience) {
             Err(Errno::EINTR) => 0,
             other => other?,
         };
-        for event in events[..count].iter().filter(|event| event.data() != ALARM) {
+        let ready = events[..count].iter().map(EpollEvent::data).filter(|&it| it != ALARM);
+        for consumer in ready.map(|it| it as usize).chain(backlogged) {
             for _ in 0..TURN {
-                let socket = &mut self.sockets[event.data() as usize];
-                let Some((_, packet)) = socket.receive(&mut self.scratch)? else {
+                let Some((_, packet)) = self.sockets[consumer].receive(&mut self.scratch)? else {
                     break;
                 };
                 self.send(react(&packet));
+            }
+            if self.sockets[consumer].has_backlog() {
+                self.backlogged.insert(consumer);
             }
         }
         Ok(())

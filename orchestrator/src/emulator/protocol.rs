@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io;
 use std::path::Path;
 
-use emu_forwarder::internal::{Control, Phase};
+use emu_forwarder::internal::{Control, Phase, Slowdown};
 use serde::{Deserialize, Serialize};
 
 use crate::invoker::Invoker;
@@ -43,6 +43,7 @@ pub struct Order {
     pub plan: Plan,
     /// `None` picks netem if the kernel has it.
     pub backend: Option<Backend>,
+    pub slowdown: Slowdown,
     /// For the logs.
     pub folder: OsString,
     pub owner: Option<Invoker>,

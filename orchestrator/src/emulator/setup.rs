@@ -6,7 +6,9 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use emu_forwarder::internal::{Command as Request, NodeConfig, NodeId, Time, Traffic, clock};
+use emu_forwarder::internal::{
+    Command as Request, NodeConfig, NodeId, Slowdown, Time, Traffic, clock,
+};
 use nix::sys::personality::{self, Persona};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 
@@ -26,6 +28,9 @@ pub struct Running<'a> {
     forwarders: Vec<(NodeId, Process)>,
     /// Those that netem is still to be told of, in order.
     changes: VecDeque<LineChange>,
+    /// It applies to the shapes and the forwarders that are set from now on.
+    pub slowdown: Slowdown,
+    pub spare_descriptors: usize,
 }
 
 /// With no `logs`, it is thrown away.
@@ -36,19 +41,21 @@ fn log_of(node: &NodeConfig, logs: Option<&OwnedFolder>) -> Result<File> {
 impl<'a> Running<'a> {
     /// Returns once every process has said that it is ready. A detached lab has no `logs`.
     pub fn start(order: &'a Order, logs: Option<&OwnedFolder>) -> Result<Self> {
-        let (plan, is_detached) = (&order.plan, logs.is_none());
+        let (plan, slowdown, is_detached) = (&order.plan, order.slowdown, logs.is_none());
         let program = super::forwarder_program()?;
         // A namespace and a netlink socket for each host; a channel or socket for each process.
         // Detached, there are the registrar's channels too, and any run may want the directory.
         let for_each_node = if is_detached { 6 } else { 1 + 2 * usize::from(plan.has_directory) };
-        reserve_descriptors(
+        let spare_descriptors = reserve_descriptors(
             2 * plan.host_names().count() + for_each_node * plan.nodes.len() + plan.consumers.len(),
         )?;
-        let network = Network::build(plan, order.backend, is_detached)?;
+        let network = Network::build(order, is_detached)?;
 
         let start_relay = |wire| Process::start("the relay".into(), helper(RELAY)?, wire);
         let relay = network.wire().map(start_relay).transpose()?;
-        relay.iter().for_each(|process| process.tell(&relay::Config::of(plan, is_detached)));
+        relay
+            .iter()
+            .for_each(|process| process.tell(&relay::Config::of(plan, is_detached, slowdown)));
         if plan.has_directory {
             directory::serve(plan, &network)?;
         }
@@ -56,7 +63,7 @@ impl<'a> Running<'a> {
             share_address_layout();
         }
         let mut forwarders = Vec::new();
-        for config in addresses::daemon_configs(plan) {
+        for config in addresses::daemon_configs(plan, slowdown) {
             let node = &config.node;
             let mut command = Command::new(&program);
             // The name is only for `ps`.
@@ -66,7 +73,14 @@ impl<'a> Running<'a> {
             process.tell(&config);
             forwarders.push((node.id, process));
         }
-        let mut running = Self { network, relay, forwarders, changes: VecDeque::new() };
+        let mut running = Self {
+            network,
+            relay,
+            forwarders,
+            changes: VecDeque::new(),
+            slowdown,
+            spare_descriptors,
+        };
         running.ask_each(|_, _| Ok(()))?;
         running.configured_drops()?;
         Ok(running)
@@ -82,7 +96,7 @@ impl<'a> Running<'a> {
         if plan.has_directory {
             directory::serve(plan, &self.network)?;
         }
-        let mut configs = addresses::daemon_configs(plan).into_iter().map(Box::new);
+        let mut configs = addresses::daemon_configs(plan, self.slowdown).into_iter().map(Box::new);
         self.ask_each(|_, forwarder| {
             let config = configs.next().context("the lab has other nodes")?;
             let log = log_of(&config.node, logs)?;
@@ -140,7 +154,10 @@ impl<'a> Running<'a> {
     }
 
     /// The relay is told at once, and goes by each frame's stamp. netem has no timetable.
-    pub fn schedule(&mut self, changes: Vec<LineChange>) -> Result<()> {
+    ///
+    /// The changes' times are by the machine's clock, and their shapes as the lab states them.
+    pub fn schedule(&mut self, mut changes: Vec<LineChange>) -> Result<()> {
+        changes.iter_mut().for_each(|it| it.shape = it.shape.slowed(self.slowdown));
         let Some(relay) = &mut self.relay else {
             self.changes.extend(changes);
             return Ok(());
@@ -179,14 +196,16 @@ fn share_address_layout() {
     let _ = personality::get().and_then(|own| personality::set(own | Persona::ADDR_NO_RANDOMIZE));
 }
 
-fn reserve_descriptors(count: usize) -> Result<()> {
+/// Returns how many more the process may open.
+fn reserve_descriptors(count: usize) -> Result<usize> {
     let needed = (count + SPARE_DESCRIPTORS) as u64;
-    let (soft, hard) = getrlimit(Resource::RLIMIT_NOFILE)?;
+    let (_, hard) = getrlimit(Resource::RLIMIT_NOFILE)?;
     ensure!(
         needed <= hard,
         "this lab needs {needed} open files and the hard limit is {hard}; raise it, as with \
          `ulimit -n {needed}`"
     );
-    setrlimit(Resource::RLIMIT_NOFILE, soft.max(needed), hard)
-        .context("cannot raise the file limit")
+    // The consumers may want more, where the host's sockets are small.
+    setrlimit(Resource::RLIMIT_NOFILE, hard, hard).context("cannot raise the file limit")?;
+    Ok((hard - needed) as usize)
 }

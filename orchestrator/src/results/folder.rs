@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::OwnedFolder;
+use super::{OwnedFolder, Summary};
 use crate::console;
 use crate::error::{BadInput, Checked};
 use crate::invoker::Invoker;
@@ -26,6 +26,8 @@ pub const PLACEMENT: &str = "placement.csv";
 const LOGS: &str = "logs";
 /// Marks a folder as a run's own until the summary is there.
 const MARKER: &str = ".unfinished";
+const SPARE: &str = ".next-attempt";
+const MEASURED: [&str; 4] = [REQUESTS, NODES, LINKS, DOWNLOADS];
 const OWN_FILES: [&str; 9] =
     [LAB, REQUESTS, NODES, LINKS, TWIN, DOWNLOADS, TRACE, PLACEMENT, SUMMARY];
 
@@ -67,11 +69,40 @@ impl ResultFolder {
         Ok(Self { root, logs, keeps_records: true, made, _lock: lock })
     }
 
-    pub fn finish(&self, summary_json: &str) -> Result<()> {
+    /// For measuring again, while this folder keeps a whole measurement.
+    pub fn spare(&self) -> Result<Self> {
+        self.root.remove_tree(SPARE);
+        let spare = Self::occupy(self.root.subfolder(SPARE)?.0, Vec::new())?;
+        Ok(Self { keeps_records: self.keeps_records, ..spare })
+    }
+
+    /// Replaces the measurement with the one in `spare`. Its summary is still to be written.
+    pub fn adopt(&mut self, spare: &Self) -> Result<()> {
+        self.root.remove(SUMMARY);
+        self.clear_measurement()?;
+        let mut present =
+            MEASURED.into_iter().chain([LOGS]).filter(|it| spare.root.path.join(it).exists());
+        present.try_for_each(|name| spare.root.move_to(name, &self.root, name))
+    }
+
+    pub fn remove_spare(&self) {
+        self.root.remove_tree(SPARE);
+    }
+
+    /// The lab and the twin stay.
+    pub fn clear_measurement(&mut self) -> Result<()> {
+        MEASURED.iter().for_each(|name| self.root.remove(name));
+        self.root.remove_tree(LOGS);
+        self.logs = self.root.subfolder(LOGS)?.0;
+        Ok(())
+    }
+
+    /// Writes the summary, in place of any earlier one.
+    pub fn finish(&self, summary: &Summary) -> Result<()> {
         if !self.keeps_records {
             self.root.remove_tree(LOGS);
         }
-        self.root.write(SUMMARY, summary_json)?;
+        self.root.write(SUMMARY, serde_json::to_string_pretty(summary)? + "\n")?;
         self.root.remove(MARKER);
         Ok(())
     }

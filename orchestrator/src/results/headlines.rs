@@ -27,7 +27,9 @@ impl Summary {
     /// Where the figures come from.
     pub fn source(&self) -> String {
         let source = match self.link_backend {
-            Some(backend) => format!("emulated ({} links)", backend.name()),
+            Some(backend) => {
+                format!("emulated ({} links, slowdown {})", backend.name(), self.timing.slowdown)
+            }
             None => "simulated".into(),
         };
         source + if self.idealised { ", idealised" } else { "" }
@@ -162,9 +164,19 @@ impl Summary {
 
     fn trust(&self) -> String {
         let timing = &self.timing;
-        let (median, tail) = (ms(timing.excess_p50_ms), ms(timing.excess_p99_ms));
+        let [mean, tail] =
+            [timing.excess_mean_ms, timing.excess_p99_ms].map(|it| shown(it, 3, " ms"));
         match self.link_backend {
-            Some(_) => format!("{} (excess: median {median}, 99th {tail})", timing.verdict.name()),
+            Some(_) => {
+                let (verdict, slowdown) = (timing.verdict.name(), timing.slowdown);
+                let attempts = match timing.attempts.len() {
+                    ..2 => String::new(),
+                    count => format!(", of {count} attempts"),
+                };
+                format!(
+                    "{verdict} at slowdown {slowdown}{attempts} (excess: mean {mean}, 99th {tail})"
+                )
+            }
             None => "simulated: virtual time, and no real packets".into(),
         }
     }

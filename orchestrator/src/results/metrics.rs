@@ -137,6 +137,11 @@ impl Tally {
         }
     }
 
+    /// The mean latency of an infinitely fast machine. It is 0 with no answer.
+    pub fn ideal_mean_ms(&self) -> f64 {
+        self.latency.mean_ms().zip(self.excess.mean_ms()).map_or(0.0, |(all, excess)| all - excess)
+    }
+
     pub fn chunks_per_object(&self) -> f64 {
         ratio(self.requests, self.objects).unwrap_or(1.0)
     }

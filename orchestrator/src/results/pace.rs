@@ -1,5 +1,7 @@
 //! The rate to try after an untrusted run.
 
+use emu_forwarder::internal::Slowdown;
+
 use super::ledger::Totals;
 use crate::plan::Plan;
 use crate::workload::{PhaseReport, Stop};
@@ -10,18 +12,27 @@ const SHARE_OF_SATURATION: f64 = 0.125;
 /// A median excess this large takes queues that never empty, not a passing stall.
 const SATURATED_EXCESS_MS: f64 = 10.0;
 
-/// In requests a second, to two digits. It is half the lab's rate at most.
-pub fn suggested_rate(totals: &Totals, report: &PhaseReport, plan: &Plan) -> f64 {
-    let is_saturated = report.stopped == Some(Stop::Overloaded)
-        || totals.tally.excess.percentile_ms(50).is_some_and(|it| it > SATURATED_EXCESS_MS);
+pub fn is_saturated(totals: &Totals, report: &PhaseReport, slowdown: Slowdown) -> bool {
+    let median = totals.tally.excess.percentile_ms(50);
+    report.stopped == Some(Stop::Overloaded)
+        || median.is_some_and(|it| it * slowdown.0 > SATURATED_EXCESS_MS)
+}
+
+/// In requests a second of lab time, to two digits. It is half the lab's rate at most.
+pub fn suggested_rate(
+    totals: &Totals,
+    report: &PhaseReport,
+    plan: &Plan,
+    slowdown: Slowdown,
+) -> f64 {
     let mut rate = plan.workload.rate / 2.0;
-    if is_saturated {
-        rate = rate.min(carried_rate(totals, report, plan) * SHARE_OF_SATURATION);
+    if is_saturated(totals, report, slowdown) {
+        rate = rate.min(carried_rate(totals, report, plan) * slowdown.0 * SHARE_OF_SATURATION);
     }
     format!("{:.1e}", rate.max(0.001)).parse().unwrap_or(rate)
 }
 
-/// The Interests that nodes handled, as whole requests a second. Answers would be a poor measure,
+/// The Interests that nodes handled, as whole requests a real second. Answers would be a poor measure,
 /// since a saturated machine spends itself on requests that it then drops.
 fn carried_rate(totals: &Totals, report: &PhaseReport, plan: &Plan) -> f64 {
     let interests: u64 = totals.nodes.iter().filter_map(|node| node.interests).sum();

@@ -1,6 +1,7 @@
 //! Writes a run's files: the lab first, `requests.csv` as records come, and the rest at the end.
 
 use anyhow::Result;
+use emu_forwarder::internal::Slowdown;
 
 use super::folder::{LINKS, NODES, REQUESTS};
 use super::ledger::{Ledger, Totals};
@@ -26,6 +27,7 @@ pub struct Recorder<'a> {
 pub struct Ending {
     /// `None` for a simulation.
     pub backend: Option<Backend>,
+    pub slowdown: Slowdown,
     pub warmup: Warmup,
     pub measurement: Option<PhaseReport>,
     pub stopped_by: Option<String>,
@@ -37,7 +39,7 @@ pub struct Measured<'a> {
     folder: &'a ResultFolder,
     lab: &'a Lab,
     plan: &'a Plan,
-    totals: Totals,
+    pub totals: Totals,
     pub ending: Ending,
     warnings: Vec<String>,
 }
@@ -65,7 +67,8 @@ impl<'a> Recorder<'a> {
             let cause = "no request started within workload.duration; raise it, or the rate";
             ending.stopped_by.get_or_insert(cause.into());
         }
-        if let Some(Mark { what, at_ms }) = plan.marks.get(ending.past_events(plan)) {
+        let missed = plan.marks.get(ending.past_events(plan));
+        if let Some(Mark { what, at_ms }) = missed.filter(|_| ending.stopped_by.is_none()) {
             let warning = format!("the last request ended before \"{what}\" at {} s", at_ms / 1e3);
             console::warn(&warning);
             warnings.push(warning);
@@ -83,21 +86,26 @@ impl<'a> Recorder<'a> {
 impl Ending {
     /// How many of the lab's events came before the last request ended.
     fn past_events(&self, plan: &Plan) -> usize {
-        let measured_ms = self.measurement.as_ref().map_or(0.0, |it| millis(it.duration));
+        let measured_ms =
+            self.measurement.as_ref().map_or(0.0, |it| millis(self.slowdown.to_lab(it.duration)));
         plan.marks.partition_point(|it| it.at_ms <= measured_ms)
     }
 }
 
 impl Measured<'_> {
-    /// Writes the summary, in place of any earlier one.
-    pub fn save(&self, twin: Option<Totals>, baseline: Option<&Summary>) -> Result<Summary> {
+    pub fn summary(&self, twin: Option<&Totals>, baseline: Option<&Summary>) -> Summary {
         let Self { folder, lab, plan, totals, ending, .. } = self;
-        let twin = twin.map(|twin| Twin::compare(totals, twin, plan));
+        let twin = twin.map(|twin| Twin::compare(totals, twin, plan, ending.slowdown));
         let timing = match (ending.backend, &ending.measurement) {
             (None, _) => Timing::of_simulation(totals),
-            (Some(backend), report) => {
-                Timing::judge(totals, report.as_ref(), twin.as_ref(), plan, backend)
-            }
+            (Some(backend), report) => Timing::judge(
+                totals,
+                report.as_ref(),
+                twin.as_ref(),
+                plan,
+                backend,
+                ending.slowdown,
+            ),
         };
         let mut summary = Summary {
             format: FORMAT,
@@ -133,7 +141,6 @@ impl Measured<'_> {
         };
         let baseline = baseline.map(|it| it.metrics.defined().collect());
         summary.expect = Check::all(&lab.expect, &summary, baseline.as_ref());
-        folder.finish(&(serde_json::to_string_pretty(&summary)? + "\n"))?;
-        Ok(summary)
+        summary
     }
 }

@@ -82,6 +82,11 @@ impl Summary {
         self.requests.saturating_sub(self.satisfied) > self.requests / 100
     }
 
+    /// `None` for a simulation.
+    pub fn slowdown(&self) -> Option<f64> {
+        self.link_backend.map(|_| self.timing.slowdown.0)
+    }
+
     /// A cold start is meant to drift.
     pub fn is_drifting(&self) -> bool {
         self.warmup.is_some_and(|it| it.requests > 0 && !it.steady)

@@ -1,6 +1,6 @@
 //! The twin check: a run on real packets beside a simulation of the same requests.
 
-use emu_forwarder::internal::PolicyKind;
+use emu_forwarder::internal::{PolicyKind, Slowdown};
 use serde::{Deserialize, Serialize};
 
 use super::ledger::Totals;
@@ -12,7 +12,7 @@ use crate::plan::Plan;
 const STANDARD_ERRORS: f64 = 3.0;
 /// For a lab whose latencies hardly vary, where any gap at all would be beyond their spread.
 const LEAST_LATENCY_NOISE_SHARE: f64 = 0.005;
-/// Rounding to microseconds, and converting the kernel's stamps.
+/// Of real time: converting the kernel's stamps, and the sender's system call on a link with a rate.
 const LEAST_LATENCY_NOISE_MS: f64 = 0.05;
 
 #[derive(Serialize, Deserialize)]
@@ -63,13 +63,14 @@ impl Gap {
         Some(Self { metric: metric.into(), emulated, simulated, excess: 0.0, noise })
     }
 
-    fn of_latency(runs: [&Totals; 2]) -> Option<Self> {
+    fn of_latency(runs: [&Totals; 2], slowdown: Slowdown) -> Option<Self> {
         let [emulated, simulated] = runs.map(|run| run.metrics.latency_mean_ms);
         let (emulated, simulated) = (emulated?, simulated?);
         // The twin's spread stands for both, or a machine that stalls would widen its own limit.
         let variance =
             2.0 * runs[1].tally.latency.variance_of_mean() * runs[1].tally.chunks_per_object();
-        let least = (simulated * LEAST_LATENCY_NOISE_SHARE).max(LEAST_LATENCY_NOISE_MS);
+        let least =
+            (simulated * LEAST_LATENCY_NOISE_SHARE).max(LEAST_LATENCY_NOISE_MS / slowdown.0);
         let noise = (STANDARD_ERRORS * variance.sqrt()).max(least);
         let excess = runs[0].tally.excess.mean_ms()?;
         Some(Self { metric: "latency_mean_ms".into(), emulated, simulated, excess, noise })
@@ -77,23 +78,23 @@ impl Gap {
 }
 
 impl Twin {
-    pub fn compare(emulated: &Totals, simulated: Totals, plan: &Plan) -> Self {
-        let runs = [emulated, &simulated];
+    pub fn compare(emulated: &Totals, simulated: &Totals, plan: &Plan, slowdown: Slowdown) -> Self {
+        let runs = [emulated, simulated];
         let requests = runs.map(|run| run.tally.requests as f64 / run.tally.chunks_per_object());
         let satisfied =
             runs.map(|run| run.tally.latency.count() as f64 / run.tally.chunks_per_object());
         let gaps = [
             Gap::of_shares("satisfied_ratio", runs.map(|it| it.metrics.satisfied_ratio), requests),
             Gap::of_shares("hit_ratio", runs.map(|it| it.metrics.hit_ratio), satisfied),
-            Gap::of_latency(runs),
+            Gap::of_latency(runs, slowdown),
         ];
         let gaps: Vec<Gap> = gaps.into_iter().flatten().collect();
         Self {
             agrees: gaps.iter().all(|gap| gap.size() <= 1.0),
-            only_advises: reason_to_differ(&simulated, plan).map(str::to_owned),
+            only_advises: reason_to_differ(simulated, plan).map(str::to_owned),
             gaps,
             timeouts: simulated.tally.timeouts,
-            metrics: simulated.metrics,
+            metrics: simulated.metrics.clone(),
         }
     }
 }

@@ -46,14 +46,14 @@ impl Simulator {
         Ok(Self { nodes })
     }
 
-    pub fn restored(plan: &Plan, state: WarmState) -> Result<Self> {
+    pub fn restored(plan: &Plan, state: &WarmState) -> Result<Self> {
         let mut simulator = Self::cold(plan)?;
-        simulator.nodes.iter_mut().zip(state).try_for_each(|(node, bytes)| node.restore(&bytes))?;
+        simulator.nodes.iter_mut().zip(state).try_for_each(|(node, bytes)| node.restore(bytes))?;
         Ok(simulator)
     }
 
-    pub fn into_warm_state(self) -> Result<WarmState> {
-        self.nodes.into_iter().map(|node| node.save()).collect()
+    pub fn warm_state(&self) -> Result<WarmState> {
+        self.nodes.iter().map(Node::save).collect()
     }
 
     /// An automatic warm-up ends once its results have settled.

@@ -59,6 +59,7 @@ pub struct Ruling {
     pub lost_many: bool,
     pub drifting: bool,
     pub timeouts_differ: bool,
+    pub slowdown: Option<f64>,
     #[serde(skip)]
     has_one_seed: bool,
 }
@@ -123,6 +124,7 @@ impl Findings {
             lost_many: samples.iter().any(|it| it.lost_many),
             drifting: samples.iter().any(|it| it.drifting),
             timeouts_differ: samples.iter().any(|it| Sample::timeouts_differ([it])),
+            slowdown: samples.iter().filter_map(|it| it.slowdown).reduce(f64::max),
             has_one_seed: samples.iter().any(|it| it.planned == 1),
         }
     }
@@ -194,6 +196,7 @@ impl Ruling {
                 .map(|it| format!("{} timing", it.name())),
             (self.lost_many && self.undecided_because != Some(Obstacle::LostRequests.words()))
                 .then(|| Obstacle::LostRequests.words().into()),
+            self.slowdown.filter(|&it| it > 1.0).map(|it| format!("slowdown up to {it}")),
             self.drifting.then(|| "still drifting".into()),
             self.timeouts_differ.then(|| "the time-outs differ".into()),
             self.stand_in.then(|| "on a stand-in map".into()),

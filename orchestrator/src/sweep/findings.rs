@@ -179,6 +179,8 @@ impl Findings {
             if let Some(summary) = &result.summary {
                 sample.verdict = sample.verdict.max(Some(summary.timing.verdict));
                 sample.idealised |= summary.idealised;
+                sample.slowdown =
+                    sample.slowdown.into_iter().chain(summary.slowdown()).reduce(f64::max);
                 sample.lost_many |= summary.has_lost_many();
                 sample.drifting |= summary.is_drifting();
                 // An interval that is cut off at 0 or 1 keeps its margin on the other side.

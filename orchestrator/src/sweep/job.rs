@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use emu_forwarder::internal::Slowdown;
 use serde::{Deserialize, Serialize};
 
 use crate::emulator::{self, Backend};
@@ -28,6 +29,8 @@ pub type LabFiles = Vec<(&'static str, Vec<u8>)>;
 pub struct Job {
     pub mode: Mode,
     pub backend: Option<Backend>,
+    /// `None` leaves it to each run.
+    pub slowdown: Option<Slowdown>,
     pub keeps_records: bool,
     /// The hash of the programs that it is for.
     pub programs: String,

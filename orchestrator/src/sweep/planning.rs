@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::str::FromStr;
 
 use anyhow::{Result, ensure};
+use emu_forwarder::internal::Slowdown;
 
 use super::experiment::{Adjustments, Design, Experiment, MAX_RUNS};
 use super::grid::{Labels, MODE};
@@ -49,6 +50,7 @@ pub struct Shard {
 struct Planner<'a> {
     maps: &'a MapFolders,
     backend: Option<Backend>,
+    slowdown: Option<Slowdown>,
     keeps_records: bool,
     programs: Programs,
     known: HashSet<JobId>,
@@ -61,6 +63,7 @@ impl<'a> Schedule<'a> {
         adjustments: &Adjustments,
         maps: &'a MapFolders,
         backend: Option<Backend>,
+        slowdown: Option<Slowdown>,
     ) -> Result<Self> {
         if experiment.designs.iter().map(Design::run_count).sum::<usize>() > MAX_RUNS {
             let problem = format!("has over {MAX_RUNS} runs; choose some with --study");
@@ -81,6 +84,7 @@ impl<'a> Schedule<'a> {
         let mut planner = Planner {
             maps,
             backend,
+            slowdown,
             keeps_records: experiment.keeps_records,
             programs: Programs::default(),
             known: HashSet::new(),
@@ -114,6 +118,7 @@ impl<'a> Planner<'a> {
                     read(document.clone(), seed, self.maps, &mut warnings).map_err(in_context)?;
                 if design.modes.contains(&Mode::Emulated) {
                     emulator::check_size(&plan)
+                        .and_then(|()| emulator::check_slowdown(&plan, self.slowdown))
                         .map_err(|it| in_context(BadInput::at(&lab.name, it)))?;
                 }
                 warnings.into_iter().for_each(|it| self.warn(it));
@@ -148,6 +153,7 @@ impl<'a> Planner<'a> {
             let job = Job {
                 mode,
                 backend: self.backend.filter(|_| mode == Mode::Emulated),
+                slowdown: self.slowdown.filter(|_| mode == Mode::Emulated),
                 keeps_records: self.keeps_records,
                 programs: self.programs.hash(mode)?,
             };
@@ -168,7 +174,7 @@ impl<'a> Planner<'a> {
                     id: run.job.clone(),
                     job,
                     name: study.describe_run(&run),
-                    estimated_seconds: estimate(&lab, mode),
+                    estimated_seconds: estimate(&lab, mode, self.slowdown.unwrap_or_default()),
                     seed: lab.seed,
                     design,
                     point: point.clone(),
@@ -217,7 +223,7 @@ fn read(
     plan::read(&Design::seeded(lab, seed)?, maps, true, warnings)
 }
 
-fn estimate(lab: &Lab, mode: Mode) -> f64 {
+fn estimate(lab: &Lab, mode: Mode, slowdown: Slowdown) -> f64 {
     let workload = &lab.workload;
     let warmup = match workload.has_auto_warmup {
         true => (USUAL_AUTO_WARMUP_CHUNKS / workload.object_size.mean) as u64,
@@ -230,7 +236,7 @@ fn estimate(lab: &Lab, mode: Mode) -> f64 {
         workload.least_seconds(live_warmup, consumers) + workload.measured_seconds(consumers);
     match mode {
         Mode::Simulated => simulated,
-        Mode::Emulated => simulated + 1.0 + live,
+        Mode::Emulated => simulated + 1.0 + live * slowdown.0,
     }
 }
 

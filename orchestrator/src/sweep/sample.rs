@@ -18,6 +18,8 @@ pub struct Sample {
     /// Whether any of its runs lost over 1% of its requests, or was still drifting.
     pub lost_many: bool,
     pub drifting: bool,
+    /// The largest of its emulated runs.
+    pub slowdown: Option<f64>,
     /// By seed: the shortest and the longest time-out of its runs, in milliseconds.
     pub timeouts: BTreeMap<u64, [f64; 2]>,
     /// For a single seed: half the width of the interval that the runs' own batches give.
@@ -77,6 +79,7 @@ impl Sample {
             idealised: self.idealised || other.idealised,
             lost_many: self.lost_many || other.lost_many,
             drifting: self.drifting || other.drifting,
+            slowdown: self.slowdown.into_iter().chain(other.slowdown).reduce(f64::max),
             timeouts: widest_timeouts([self, other]),
             margin_within: None,
         }

@@ -14,7 +14,7 @@ pub const RUNS: &str = "runs.csv";
 pub const FILES: [&str; 4] = [RUNS, "summary.csv", "claims.csv", "costs.csv"];
 pub const STUDY: &str = "study";
 const RUN_COLUMNS: [&str; 6] = ["run_dir", "status", "verdict", "stand_in", MODE, "seed"];
-const MEAN_COLUMNS: [&str; 12] = [
+const MEAN_COLUMNS: [&str; 13] = [
     "metric",
     "n",
     "mean",
@@ -27,10 +27,19 @@ const MEAN_COLUMNS: [&str; 12] = [
     "quick",
     "lost_many",
     "drifting",
+    "slowdown",
 ];
-const LAST_RUN_COLUMNS: [&str; 7] =
-    ["idealised", "quick", "map_sha256", "lost_many", "drifting", "warmup_requests", "timeout_ms"];
-const CLAIM_COLUMNS: [&str; 16] = [
+const LAST_RUN_COLUMNS: [&str; 8] = [
+    "idealised",
+    "quick",
+    "map_sha256",
+    "lost_many",
+    "drifting",
+    "warmup_requests",
+    "timeout_ms",
+    "slowdown",
+];
+const CLAIM_COLUMNS: [&str; 17] = [
     STUDY,
     "claim",
     "outcome",
@@ -47,6 +56,7 @@ const CLAIM_COLUMNS: [&str; 16] = [
     "lost_many",
     "drifting",
     "timeouts_differ",
+    "slowdown",
 ];
 
 /// A quantity at a point.
@@ -124,6 +134,7 @@ fn runs(findings: &Findings) -> Table {
                 json!(summary.map(Summary::is_drifting)),
                 json!(summary.and_then(|it| Some(it.warmup?.requests))),
                 json!(summary.and_then(|it| it.timeout_ms)),
+                json!(summary.and_then(Summary::slowdown)),
             ])
             .collect()
     });
@@ -170,6 +181,7 @@ pub fn means<'a>(
             json!(findings.outline.quick),
             json!(sample.lost_many),
             json!(sample.drifting),
+            json!(sample.slowdown),
         ];
         varied_cells(&varied, study, labels).chain(own).collect()
     });

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use emu_forwarder::internal::Slowdown;
 use serde::{Deserialize, Serialize};
 
 use crate::units::BitRate;
@@ -46,6 +47,14 @@ impl Shape {
     /// Whether every packet takes exactly `delay`.
     pub fn is_steady(&self) -> bool {
         self.jitter.is_zero() && self.rate.is_none()
+    }
+
+    /// The link by the machine's clock, when lab time is slowed.
+    pub fn slowed(self, slowdown: Slowdown) -> Self {
+        let rate =
+            self.rate.map(|BitRate(bits)| BitRate((bits as f64 / slowdown.0).round() as u64));
+        let [delay, jitter] = [self.delay, self.jitter].map(|it| slowdown.to_real(it));
+        Self { delay, jitter, rate, ..self }
     }
 
     /// The longest that a frame takes when it finds the queue empty.

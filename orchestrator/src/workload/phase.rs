@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Serialize, Deserialize)]
 pub struct PhaseReport {
     pub phase: Phase,
-    /// Until the last request ended.
+    /// Until the last request ended. This and the next two are real time, unless it was simulated.
     pub duration: Duration,
     /// From then until the network was quiet.
     pub drain: Duration,
@@ -22,7 +22,7 @@ pub struct PhaseReport {
     pub unrecorded: usize,
     /// Of the processor time, by a hypervisor.
     pub stolen_share: Option<f64>,
-    /// The most that a change of a link came late. Only netem's can.
+    /// The most that a change of a link came late, in lab time. Only netem's can.
     pub latest_link_change: Duration,
     pub consumers: Vec<FaceCounters>,
     /// What each direction of each link dropped by its loss or queue. `None` if the network did

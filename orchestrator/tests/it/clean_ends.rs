@@ -183,7 +183,7 @@ fn a_measurement_outlasts_a_twin_that_fills_the_disk() {
     // The disk has room for the measurement's rows, but not for the twin's too.
     let script = r#"
         mkdir disk && mount -t tmpfs -o size=600k scratch disk || exit 9
-        "$0" up lab.yaml --out disk/out --set 'workload={rate: 1000, requests: 3000}'
+        "$0" up lab.yaml --slowdown 1 --out disk/out --set 'workload={rate: 1000, requests: 3000}'
         code=$?; cp -r disk/out out; exit $code"#;
     let ran = Ran::of(sandbox.command("unshare").args(["-rm", "sh", "-c", script, EMU]));
     ran.ended(1, &["its twin failed", "No space left"]);

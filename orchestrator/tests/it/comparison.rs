@@ -40,7 +40,7 @@ fn runs_stand_side_by_side_with_what_differs() {
     );
     for plot in ["latency-cdf", "mean-latency", "hit-ratio", "discovery"] {
         let svg = fs::read_to_string(sandbox.path(&format!("{out}/plots/{plot}.svg"))).unwrap();
-        assert!(svg.contains("lce (simulated") && svg.contains("efib (simulated)"), "{plot}");
+        assert!(svg.contains("lce (simulated") && svg.contains("efib (simulated"), "{plot}");
     }
 }
 

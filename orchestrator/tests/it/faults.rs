@@ -9,7 +9,7 @@ use emu_forwarder::internal::Draw;
 use nix::sys::signal::{Signal, kill};
 
 use crate::clean_ends::host_state;
-use crate::harness::{EMU, LINE, Ran, Sandbox, rounds, wait_until};
+use crate::harness::{EMU, LINE, Ran, Row, Sandbox, rounds, wait_until};
 
 const LAB: &str = "\
 topology: {generate: {kind: grid, rows: 5, columns: 5}}
@@ -97,7 +97,7 @@ fn on_a_busy_processor_the_verdict_follows_what_the_rows_show() {
             });
         }
         // Without the priority that would shield it.
-        let unshielded = ["-r", EMU, "up", "lab.yaml", "--out", "out"];
+        let unshielded = ["-r", EMU, "up", "lab.yaml", "--out", "out", "--slowdown", "1"];
         let ran = Ran::of(sandbox.command("unshare").args(unshielded));
         is_over.store(true, Ordering::Relaxed);
         ran
@@ -108,8 +108,7 @@ fn on_a_busy_processor_the_verdict_follows_what_the_rows_show() {
     excess.sort_by(f64::total_cmp);
     let verdict = &results.summary["timing"]["verdict"];
     assert_eq!(results.summary["timing"]["excess_p99_ms"], excess[98]);
-    assert!(
-        (excess[98] <= 5.0 || verdict != "trusted")
-            && (excess[98] <= 25.0 || verdict == "untrusted")
-    );
+    let limit = 0.07 * results.requests().iter().map(Row::ideal_ms).sum::<f64>() / 100.0;
+    assert!(excess[98] <= limit || verdict != "trusted");
+    assert!(excess[98] <= 5.0 * limit || verdict == "untrusted");
 }

@@ -42,7 +42,7 @@ fn make_run_fetches_the_map_or_else_runs_the_stand_in() {
             "LAB=lab.yaml",
             "SUDO=",
         ]);
-        command.arg(format!("BIN={}", Path::new(EMU).parent().unwrap().display())).arg(format!("ARGS=--out {out} --set topology.stand_in.kind=isp --set topology.stand_in.routers=9 --set topology.stand_in.links=12"));
+        command.arg(format!("BIN={}", Path::new(EMU).parent().unwrap().display())).arg(format!("ARGS=--slowdown 1 --out {out} --set topology.stand_in.kind=isp --set topology.stand_in.routers=9 --set topology.stand_in.links=12"));
         Ran::of(command.env("EMU_MAPS_MIRROR", url).env("XDG_CACHE_HOME", sandbox.path("cache")))
             .succeeded();
         assert_eq!(sandbox.results(out).summary["stand_in"], is_stand_in);

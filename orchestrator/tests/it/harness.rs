@@ -128,7 +128,7 @@ impl Sandbox {
     }
 
     pub fn emu(&self, args: &[&str]) -> Ran {
-        Ran::of(self.command(EMU).args(args))
+        Ran::of(self.command(EMU).args(at_full_speed(args)))
     }
 
     /// Runs `emu` on `lab.yaml`, with each of `settings` as a `--set`.
@@ -191,7 +191,7 @@ impl Sandbox {
         let log = self.path(&format!("{name}.log"));
         let file = File::create(&log).unwrap();
         let mut command = self.command(EMU);
-        command.args(args);
+        command.args(at_full_speed(args));
         command.stdout(file.try_clone().unwrap()).stderr(file).process_group(0);
         Running { child: command.spawn().unwrap(), log }
     }
@@ -219,6 +219,14 @@ impl Sandbox {
             self.processes().into_iter().find(|(_, args)| args.trim_end().ends_with(ending));
         found.unwrap_or_else(|| panic!("no process ends in {ending}")).0
     }
+}
+
+/// Tests run side by side and spoil each other's timing, so `auto` would measure again and again.
+/// A test of it names it.
+fn at_full_speed<'a>(args: &[&'a str]) -> Vec<&'a str> {
+    let measures = matches!(args.first(), Some(&"up" | &"run" | &"sweep"));
+    let has_say = args.iter().any(|it| ["--slowdown", "--detach", "-d"].contains(it));
+    [args, if measures && !has_say { &["--slowdown", "1"] } else { &[] }].concat()
 }
 
 fn with_settings<'a>(args: &[&'a str], settings: &[&'a str]) -> Vec<&'a str> {

@@ -41,6 +41,7 @@ on_both_back_ends!(
     loss_is_binomial_and_explained,
     jitter_spreads_the_delay_and_is_no_excess,
     a_rate_spaces_frames_and_its_queue_overflows,
+    large_jitter_is_even,
     packets_in_flight_do_not_fill_the_queue,
     links_carry_nothing_but_the_labs_packets
 );
@@ -90,7 +91,7 @@ fn loss_is_binomial_and_explained(backend: &str) {
     ];
     let Some(results) = run(backend, &lossy) else { return };
     let drops = results.link("near", "far").number("drops");
-    // Five standard deviations, since netem's draws have no seed.
+    // Five standard deviations, since an older kernel's netem takes no seed.
     assert_near(drops, 300.0, 73.0);
     assert_eq!(&results.link("far", "near")["drops"], "0");
     assert_eq!(results.link("far", "near").number("data"), 1000.0 - drops);
@@ -112,6 +113,16 @@ fn jitter_spreads_the_delay_and_is_no_excess(backend: &str) {
     for (millis, share) in [(160.0, 0.25), (200.0, 0.5), (240.0, 0.75)] {
         assert_near(share_below(millis), share, 0.18);
     }
+}
+
+fn large_jitter_is_even(backend: &str) {
+    // Left to its own arithmetic, netem would make the mean of this one 240 ms too short.
+    let wide = "topology.links.0={delay: 1500ms, jitter: 1430ms, back: {delay: 0ms, jitter: 0ms}}";
+    let Some(results) = run(backend, &[wide, "workload={requests: 1000, rate: 400}"]) else {
+        return;
+    };
+    // Five standard errors.
+    assert_near(answered(&results).iter().map(Row::ideal_ms).sum::<f64>() / 1000.0, 1500.0, 130.0);
 }
 
 fn a_rate_spaces_frames_and_its_queue_overflows(backend: &str) {

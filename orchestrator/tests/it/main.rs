@@ -37,6 +37,7 @@ mod results;
 mod routes;
 mod schema;
 mod simulator;
+mod slowdown;
 mod stored;
 mod sweep;
 mod timeouts;

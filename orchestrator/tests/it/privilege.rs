@@ -8,6 +8,7 @@ use nix::unistd::geteuid;
 
 use crate::detached::Detached;
 use crate::harness::{EMU, LINE, Ran, Sandbox};
+use crate::links::PAIR;
 use crate::prerequisites::{need, tool};
 
 const NOBODY: u32 = 65534;
@@ -43,11 +44,35 @@ fn under_real_sudo_the_results_belong_to_the_user() {
     sandbox.write("sudoers", "Defaults !fqdn\nnobody ALL=(root) NOPASSWD: ALL\n");
     fs::set_permissions(sandbox.path("sudoers"), Permissions::from_mode(0o440)).unwrap();
     // The rule exists only in a mount namespace of this test.
-    let script = format!("mount --bind sudoers /etc/sudoers; {AS_NOBODY} sudo ./emu up lab.yaml");
+    let script = format!(
+        "mount --bind sudoers /etc/sudoers; {AS_NOBODY} sudo ./emu up lab.yaml --slowdown 1"
+    );
     assert!(
         shell(&sandbox, &["unshare", "-mn"], &script).succeeded().stdout.contains("100 of 100")
     );
     assert_all_owned_by_nobody(&sandbox.path("results"));
+}
+
+/// One download at a time, of 100 large chunks at once.
+fn absorb_bursts(backend: &str) {
+    let Some(sandbox) = rootless() else { return };
+    let bursts = "{chunk_size: 8KB, object_size: 100, window: 100, loop: closed, think: 100ms, requests: 10}";
+    sandbox.write("lab.yaml", PAIR);
+    let flags = format!("--slowdown 1 --link-backend {backend} --set 'workload={bursts}'");
+    as_nobody(&sandbox, &format!("./emu up lab.yaml --out out {flags}")).succeeded();
+    let summary = sandbox.results("out").summary;
+    assert_eq!([&summary["satisfied"], &summary["timing"]["unexplained_drops"]], [1000, 0]);
+}
+
+#[test]
+fn without_root_a_burst_loses_nothing() {
+    absorb_bursts("relay");
+}
+
+#[test]
+#[ignore = "needs netem; scripts/test-netem runs it, on a kernel with the stock socket buffers"]
+fn without_root_a_burst_loses_nothing_under_netem_or_the_relay() {
+    ["netem", "relay"].into_iter().for_each(absorb_bursts);
 }
 
 fn as_nobody(sandbox: &Sandbox, command: &str) -> Ran {

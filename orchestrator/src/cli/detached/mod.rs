@@ -14,6 +14,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::Args;
+use emu_forwarder::internal::Slowdown;
 
 use super::watch;
 use crate::console;
@@ -40,7 +41,13 @@ pub fn start(lab: &Lab, plan: Plan, backend: Option<Backend>, as_json: bool) -> 
     let (state, stopwatch) = (StateFolder::locate()?, Instant::now());
     let (folder, lock) = state.claim(&lab.name)?;
     console::note(format!("{}: {}", lab.name, lab.describe_map()));
-    let order = Order { plan, backend, folder: folder.clone().into(), owner: None };
+    let order = Order {
+        plan,
+        backend,
+        slowdown: Slowdown::NONE,
+        folder: folder.clone().into(),
+        owner: None,
+    };
     let detach = || {
         for (name, bytes) in lab::write::to_files(lab, lab.workload.timeout)? {
             fs::write(folder.join(name), bytes)?;

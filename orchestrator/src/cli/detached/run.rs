@@ -4,8 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use emu_forwarder::internal::Slowdown;
 
 use super::LabName;
+use crate::cli::emulation::Venue;
+use crate::cli::up::SlowdownOption;
 use crate::cli::{Exit, LabOptions, RunOptions, up};
 use crate::emulator::Site;
 use crate::error::BadInput;
@@ -25,9 +28,11 @@ pub struct Options {
     maps: Option<PathBuf>,
     #[command(flatten)]
     run: RunOptions,
+    #[command(flatten)]
+    slowdown: SlowdownOption,
 }
 
-pub fn run(Options { lab: name, settings, maps, run }: &Options) -> Result<Exit> {
+pub fn run(Options { lab: name, settings, maps, run, slowdown }: &Options) -> Result<Exit> {
     let (detached, description) = name.open()?;
     let (file, folders) = (detached.lab_file(), MapFolders::new(maps.clone())?);
     let read = |settings| Lab::read(&Document::load(&file, settings)?, &folders, &mut Vec::new());
@@ -52,5 +57,17 @@ pub fn run(Options { lab: name, settings, maps, run }: &Options) -> Result<Exit>
     }
     let (lab, plan, warnings) =
         LabOptions { lab: file, settings, maps: maps.clone() }.load(true)?;
-    up::measure(lab, plan, &Site::Detached(detached), run, warnings)
+    // Users' programs read the real clock.
+    let has_programs = plan.nodes.iter().any(|node| {
+        detached.status(node.id.index(), 0).is_ok_and(|it| it.faces.len() > node.faces.len())
+    });
+    let slowdown = match slowdown.chosen() {
+        Some(factor) if has_programs && factor > Slowdown::NONE => {
+            let problem =
+                "NDN programs are connected, and they read the real clock; end them first";
+            return Err(BadInput::at("--slowdown", problem).into());
+        }
+        chosen => chosen.or(has_programs.then_some(Slowdown::NONE)),
+    };
+    up::measure(lab, plan, &Venue { site: Site::Detached(detached), slowdown }, run, warnings)
 }

@@ -54,6 +54,12 @@ pub fn show(
         .map(|it| ["claim".into(), format!("{}: {}; ours: {}", it.claim, it.finding(), it.ours)]);
     let mut rows: Vec<[String; 2]> = claims.collect();
     rows.push(["runs".into(), findings.tally()]);
+    let slowdowns = || findings.results().filter_map(|it| it.summary.as_ref()?.slowdown());
+    let ends = slowdowns().reduce(f64::min).zip(slowdowns().reduce(f64::max));
+    let span = |(least, most)| {
+        if least == most { format!("{most}") } else { format!("{least} to {most}") }
+    };
+    rows.extend(ends.map(|it| ["slowdown".into(), span(it)]));
     rows.extend(Check::tally(checks.iter().map(|it| &it.1)).map(|it| ["expect".into(), it]));
     rows.extend(findings.doubts().into_iter().map(|it| ["NOTE".into(), it]));
     rows.push(["report".into(), page.display().to_string()]);

@@ -14,7 +14,7 @@ use clap::builder::PossibleValuesParser;
 
 use super::Exit;
 use super::guards::{GuardOptions, Judge, idle_baseline};
-use super::up::BackendOption;
+use super::up::{BackendOption, SlowdownOption};
 use crate::error::{BadInput, Checked};
 use crate::interrupt::Interrupt;
 use crate::maps::MapFolders;
@@ -73,6 +73,8 @@ pub struct Options {
     #[command(flatten)]
     backend: BackendOption,
     #[command(flatten)]
+    slowdown: SlowdownOption,
+    #[command(flatten)]
     guards: GuardOptions,
 }
 
@@ -114,7 +116,13 @@ pub fn run(options: &Options) -> Result<Exit> {
     let (adjustments, maps) = (options.adjustments(), MapFolders::new(options.maps.clone())?);
     let mut experiment = Experiment::load(&options.experiment, &adjustments)?;
     experiment.keeps_records &= !options.no_records;
-    let mut schedule = Schedule::of(&experiment, &adjustments, &maps, options.backend.chosen())?;
+    let mut schedule = Schedule::of(
+        &experiment,
+        &adjustments,
+        &maps,
+        options.backend.chosen(),
+        options.slowdown.chosen(),
+    )?;
     schedule.outline.warnings.iter().for_each(console::warn);
     options.add_guards(&mut schedule.outline)?;
     let outline = &schedule.outline;

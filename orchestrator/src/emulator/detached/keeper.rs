@@ -7,7 +7,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use emu_forwarder::internal::{Command, Control, NodeChange, NodeConfig, Phase, clock};
+use emu_forwarder::internal::{Command, Control, NodeChange, NodeConfig, Phase, Slowdown, clock};
 
 use super::hostnames::hosts_file;
 use super::ip_routes::IpRoutes;
@@ -196,7 +196,7 @@ impl<'a> Keeper<'a> {
             channel,
             || (),
             |caller| {
-                let ran = self.run(&order.plan, &logs, caller);
+                let ran = self.run(&order, &logs, caller);
                 // Before the caller hears of the end, so that its next command finds the lab ready.
                 let restored = self.restore_after(&order.plan);
                 self.board.open().activity = Activity::Idle;
@@ -207,7 +207,8 @@ impl<'a> Keeper<'a> {
     }
 
     /// From the state in which `emu up` would start, so that the stored lab gives the same results.
-    fn run(&mut self, plan: &Plan, logs: &OwnedFolder, caller: &Caller) -> Result<()> {
+    fn run(&mut self, order: &Order, logs: &OwnedFolder, caller: &Caller) -> Result<()> {
+        let plan = &order.plan;
         ensure!(plan.is_wired_like(self.plan), "the run needs another network than the lab has");
         let from_programs = |running: &mut Running, command| -> Result<u64> {
             Ok(running.ask_forwarders(command)?.iter().map(|it| it.from_programs).sum())
@@ -217,6 +218,7 @@ impl<'a> Keeper<'a> {
             // The last periodic messages must not reach the new forwarders.
             thread::sleep(self.plan.longest_round_trip);
         }
+        self.running.slowdown = order.slowdown;
         self.running.reshape(plan.shapes().copied().enumerate())?;
         let before = from_programs(&mut self.running, &Command::Status)?;
         self.running.reconfigure(plan, Some(logs), false)?;
@@ -234,6 +236,7 @@ impl<'a> Keeper<'a> {
             (it.cache_chunks, [&it.placement, &it.replacement, &it.forwarding].map(Clone::clone))
         };
         let keeps_state = run.nodes.iter().map(recipe).eq(self.plan.nodes.iter().map(recipe));
+        self.running.slowdown = Slowdown::NONE;
         self.running.reconfigure(self.plan, None, keeps_state)?;
         self.apply(&Vec::from_iter(0..self.plan.links.len()))?;
         self.reroute_to_origins()?;

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use emu_forwarder::internal::{
-    Control, FRAME_HEADER_BYTES, clock, drop_capabilities, postpone_departure,
+    Control, FRAME_HEADER_BYTES, Slowdown, clock, drop_capabilities, postpone_departure,
 };
 use serde::{Deserialize, Serialize};
 
@@ -43,15 +43,18 @@ struct Direction {
 
 impl Config {
     /// The links of a lab that `is_open` may change in any way.
-    pub fn of(plan: &Plan, is_open: bool) -> Self {
+    pub fn of(plan: &Plan, is_open: bool, slowdown: Slowdown) -> Self {
         let direction = |port: Port| Direction {
             ingress: port.wire_index(),
             egress: port.opposite().wire_index(),
-            shape: port.shape(plan),
+            shape: port.shape(plan).slowed(slowdown),
             is_steady: !is_open && plan.is_steady(port.line()),
         };
-        let shortest_hold =
-            plan.every_shape().map(|it| it.delay - it.jitter).min().unwrap_or_default();
+        let shortest_hold = plan
+            .every_shape()
+            .map(|it| slowdown.to_real(it.delay - it.jitter))
+            .min()
+            .unwrap_or_default();
         Self {
             seed: plan.seed,
             directions: Port::all(plan).map(direction).collect(),

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{Comparison, Entry};
 use crate::results::{Metrics, Summary, Text, shown};
 
-const LAST_CSV_COLUMNS: [&str; 3] = ["lost_many", "drifting", "timeout_ms"];
+const LAST_CSV_COLUMNS: [&str; 4] = ["lost_many", "drifting", "timeout_ms", "slowdown"];
 const CSV_COLUMNS: [&str; 8] =
     ["run", "name", "mode", "verdict", "complete", "stand_in", "idealised", "requests"];
 
@@ -20,8 +20,10 @@ impl Entry {
         let aggregated = summary.metrics.aggregated_ratio.unwrap_or(0.0);
         let aggregation = format!("{:.0}% aggregated", aggregated * 100.0);
         let losses = format!("{:.0}% unanswered", (1.0 - satisfied) * 100.0);
+        let slowdown = format!("slowdown {}", timing.slowdown);
         let words = [
             (true, mode.name()),
+            (link_backend.is_some(), &slowdown),
             (link_backend.is_some(), timing.verdict.name()),
             (*idealised, "idealised"),
             (*stand_in, "stand-in map"),
@@ -88,7 +90,7 @@ impl Comparison {
             let cell = |(_, value): (_, Option<f64>)| value.map(|it| it.to_string());
             let metrics: Vec<_> = it.metrics.named().into_iter().map(cell).collect();
             let first = (names, it.mode, it.timing.verdict, flags, it.requests);
-            let last = (it.has_lost_many(), it.is_drifting(), it.timeout_ms);
+            let last = (it.has_lost_many(), it.is_drifting(), it.timeout_ms, it.slowdown());
             writer.serialize((first, metrics, last))?;
         }
         Ok(writer.into_inner()?)

@@ -64,7 +64,9 @@ impl Chart<'_> {
             .filter(|it| it.labels.len() == 1 && it.name != MODE && !self.figure.places(&it.name));
         let changes = self.findings.outline.changes.iter().map(|it| format!("--set {it}"));
         let details = averaged.chain(fixed.flat_map(|it: &Axis| self.described(it))).chain(changes);
-        let parts: Vec<String> = modes.chain([seeds]).chain(details).collect();
+        let slowdown = self.samples().filter_map(|it| it.slowdown).reduce(f64::max);
+        let slowdown = slowdown.map(|it| format!("slowdown up to {it}"));
+        let parts: Vec<String> = modes.chain(slowdown).chain([seeds]).chain(details).collect();
         format!("{}: {}", shortened(&self.findings.outline.name, 40), parts.join("; "))
     }
 

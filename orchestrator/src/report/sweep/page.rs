@@ -94,6 +94,9 @@ fn means(findings: &Findings, study: &Study) -> Vec<Vec<String>> {
             .collect();
         remarks.extend(samples.iter().any(|it| it.stand_in).then(|| "stand-in map".into()));
         remarks.extend(samples.iter().any(|it| it.idealised).then(|| "idealised".into()));
+        remarks.extend(
+            samples.iter().filter_map(|it| it.slowdown).map(|it| format!("slowdown up to {it}")),
+        );
         let cells = study.axes.iter().filter_map(|it| labels.get(&it.name).cloned()).chain(values);
         cells.chain([Vec::from_iter(remarks).join("; ")]).collect()
     };
