@@ -60,6 +60,7 @@ pub struct Routes {
 /// What a router knows of the network without asking.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Facts {
+    /// All but the degree are 0 unless `Needs::centralities` asks for them.
     pub centrality: Centrality,
     /// Of any router.
     pub highest_degree: usize,
@@ -109,6 +110,8 @@ pub struct Centrality {
 
 impl Centrality {
     pub const NAMES: [&str; 6] = ["dc", "bc", "cc", "ec", "gc", "sc"];
+    /// The position of `dc` in `NAMES`.
+    pub const DEGREE: usize = 0;
 
     /// In the order of `NAMES`.
     pub fn values(&self) -> [f64; 6] {
@@ -146,8 +149,22 @@ pub struct Way {
 /// The origin role: the node answers every Interest under its prefixes itself.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Publication {
+    /// None starts with another.
     pub prefixes: Vec<Name>,
     pub chunk_bytes: u16,
     /// Whether it logs the name of each.
     pub logs_names: bool,
+}
+
+impl Publication {
+    /// As `covers` needs it.
+    pub(crate) fn sorted(mut self) -> Self {
+        self.prefixes.sort_by(|a, b| a.encoded().cmp(b.encoded()));
+        self
+    }
+
+    pub(crate) fn covers(&self, name: &Name) -> bool {
+        let up_to_name = self.prefixes.partition_point(|it| it.encoded() <= name.encoded());
+        self.prefixes[..up_to_name].last().is_some_and(|prefix| name.starts_with(prefix))
+    }
 }

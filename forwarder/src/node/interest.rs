@@ -47,8 +47,9 @@ impl Node {
     /// The Data that this node can give, and whether it gives it as the origin.
     fn find_copy(&mut self, interest: &Interest, asker: &Downstream) -> Option<(Data, bool)> {
         let name = &interest.name;
-        if let Some(Publication { prefixes, chunk_bytes, logs_names }) = &self.state.publication
-            && prefixes.iter().any(|prefix| name.starts_with(prefix))
+        if let Some(publication @ Publication { chunk_bytes, logs_names, .. }) =
+            &self.state.publication
+            && publication.covers(name)
         {
             self.counters.published += 1;
             let logged = asker.trace.filter(|_| *logs_names);
@@ -81,12 +82,12 @@ impl Node {
             self.placement.on_miss(&view, &name, &mut request.header);
         }
         let entries = self.pit.entries_for(&name);
-        let others = entries.iter().flat_map(|entry| &entry.downstreams);
         request.passed_at =
-            others.filter(|it| it.nonce == asker.nonce).map(|it| it.header.hops).min();
+            entries.iter().filter_map(|it| it.downstreams.fewest_hops(asker.nonce)).min();
         request.has_timer =
             entries.iter().any(|it| it.leg == asker.header.leg && it.timer.is_some());
-        let is_retransmission = entries.iter().any(|entry| entry.position_of(&asker).is_some());
+        let is_retransmission =
+            entries.iter().any(|entry| entry.downstreams.position_of(&asker).is_some());
         // An Interest that is ahead may have had too few hops left.
         let may_wait =
             !is_retransmission && self.placement.aggregates() && interest.hop_limit.is_none();

@@ -120,7 +120,7 @@ impl Node {
                 facts: config.facts.clone(),
                 directory: None,
                 store,
-                publication: config.publication.clone(),
+                publication: config.publication.clone().map(Publication::sorted),
                 draw: Draw::seeded(config.seed).about("node").about(&config.name),
             },
             pit: Pit::default(),

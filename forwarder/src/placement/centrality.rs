@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Admission, Delivery, Placement};
 use crate::config::Centrality;
 use crate::packet::{Field, Name, PolicyHeader};
-use crate::policy::{Domain, NodeView, Parameter, PolicyInfo, Registration, SURVEY};
+use crate::policy::{Domain, Needs, NodeView, Parameter, PolicyInfo, Registration, SURVEY};
 
 pub const POLICY: Registration<dyn Placement> = Registration {
     info: PolicyInfo {
@@ -59,6 +59,10 @@ impl MostCentral {
 }
 
 impl Placement for MostCentral {
+    fn needs(&self) -> Needs {
+        Needs { centralities: self.metric != Centrality::DEGREE, ..Needs::default() }
+    }
+
     fn on_miss(&mut self, node: &NodeView, _: &Name, onward: &mut PolicyHeader) {
         onward.set_real(HIGHEST, highest(onward).max(node.facts.centrality.values()[self.metric]));
     }

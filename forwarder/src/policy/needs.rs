@@ -27,6 +27,8 @@ pub struct Needs {
     /// A forwarding policy that alone decides where copies go, and so leaves a placement nothing
     /// to do.
     pub places: bool,
+    /// `Facts::centrality`, beyond the degree.
+    pub centralities: bool,
     /// `Facts::reputations`.
     pub reputations: bool,
     /// Stores that are full from the start.

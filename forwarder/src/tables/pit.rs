@@ -7,24 +7,13 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::TimerKey;
+use super::downstreams::{Downstream, Downstreams};
 use crate::ids::FaceId;
-use crate::packet::{Interest, Name, PitToken, PolicyHeader, Trace};
+use crate::packet::{Interest, Name, PolicyHeader};
 use crate::time::Time;
 
 /// Bounds the table under a flood. It is far above what a lab that keeps time needs.
 const MAX_DOWNSTREAMS: usize = 1 << 18;
-
-/// Someone who waits for an answer.
-#[derive(Serialize, Deserialize)]
-pub struct Downstream {
-    pub face: FaceId,
-    /// Tells apart the requests that one consumer has open for one name.
-    pub pit_token: Option<PitToken>,
-    pub nonce: Option<u32>,
-    pub expiry: Time,
-    pub header: PolicyHeader,
-    pub trace: Option<Trace>,
-}
 
 /// Someone who was asked.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -46,7 +35,7 @@ pub struct Entry {
     /// Its header, with the marks that placement gave it here.
     pub onward: PolicyHeader,
     /// Never empty.
-    pub downstreams: SmallVec<[Downstream; 1]>,
+    pub downstreams: Downstreams,
     pub upstreams: SmallVec<[Upstream; 1]>,
     /// The faces and legs that have sent a Nack, since the lead came.
     pub refused: SmallVec<[(FaceId, u16); 2]>,
@@ -73,15 +62,6 @@ impl Entry {
     /// Whether an Interest is out on the entry's own leg, and not only probes.
     pub fn is_sent_on(&self, now: Time) -> bool {
         self.upstreams.iter().any(|it| it.leg == self.leg && it.expiry > now)
-    }
-
-    /// Whether an earlier attempt of `downstream` waits here.
-    pub fn position_of(&self, downstream: &Downstream) -> Option<usize> {
-        let same = |it: &Downstream| {
-            (it.face, &it.pit_token, it.header.leg)
-                == (downstream.face, &downstream.pit_token, downstream.header.leg)
-        };
-        self.downstreams.iter().position(same)
     }
 
     pub fn still_waiting(&self, now: Time) -> impl Iterator<Item = &Downstream> {
@@ -152,7 +132,7 @@ impl Pit {
                 made: now,
                 lead: (0, now),
                 onward: PolicyHeader::default(),
-                downstreams: SmallVec::new(),
+                downstreams: Downstreams::default(),
                 upstreams: SmallVec::new(),
                 refused: SmallVec::new(),
                 timer: None,
@@ -165,14 +145,9 @@ impl Pit {
         entry.deadline.0 = entry.deadline.0.max(downstream.expiry);
         self.deadlines.insert(entry.deadline, interest.name.clone());
         entry.interest = interest;
-        let position = entry.position_of(&downstream).unwrap_or(entry.downstreams.len());
-        match entry.downstreams.get_mut(position) {
-            Some(earlier) => *earlier = downstream,
-            None => {
-                entry.downstreams.push(downstream);
-                self.downstreams += 1;
-            }
-        }
+        let before = entry.downstreams.len();
+        let position = entry.downstreams.record(downstream);
+        self.downstreams += entry.downstreams.len() - before;
         if let Some(onward) = onward {
             entry.lead = (position, now);
             entry.onward.clone_from(onward);

@@ -11,7 +11,10 @@ use crate::topology::centrality;
 
 impl Plan {
     pub(super) fn add_facts(&mut self, lab: &Lab) {
-        let centralities = centrality::of(&lab.map);
+        let centralities = match lab.needs(|it| it.centralities) {
+            true => centrality::of(&lab.map),
+            false => centrality::degrees(&lab.map),
+        };
         let highest_degree = centralities.iter().map(|it| it.dc).max().unwrap_or(0);
         let (needs_reputations, needs_caches) =
             (lab.needs(|it| it.reputations), lab.needs(|it| it.router_routes));

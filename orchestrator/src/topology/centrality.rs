@@ -6,6 +6,11 @@ use super::Map;
 
 const UNSEEN: u32 = u32::MAX;
 
+/// Only `dc`. The others take a search of the whole map from every router.
+pub fn degrees(map: &Map) -> Vec<Centrality> {
+    map.degrees().into_iter().map(|dc| Centrality { dc, ..Centrality::default() }).collect()
+}
+
 pub fn of(map: &Map) -> Vec<Centrality> {
     let graph = map.graph();
     let neighbours: Vec<Vec<usize>> =
