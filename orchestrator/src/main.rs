@@ -13,6 +13,7 @@ mod report;
 mod results;
 mod simulator;
 mod sweep;
+mod table;
 mod text_file;
 mod topology;
 mod units;

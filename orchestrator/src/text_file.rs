@@ -1,21 +1,23 @@
-//! Reads users' text files, however an editor saved them.
+//! Opens users' files: unpacks gzip and zstd, and decodes text.
 
 use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
 
+use flate2::bufread::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
 use crate::error::{BadInput, Checked};
 
-const MAX_MEGABYTES: u64 = 64;
+pub const MAX_MEGABYTES: u64 = 64;
+const PACKED_ENDINGS: [&str; 3] = ["gz", "zst", "zstd"];
 
 pub struct TextFile {
     /// What messages call it.
     pub label: String,
     /// Without a byte order mark, and with `\n` line ends.
     pub text: String,
-    /// Of the bytes as stored.
+    /// Of the unpacked bytes.
     pub sha256: String,
 }
 
@@ -25,28 +27,22 @@ impl TextFile {
     }
 
     pub fn read_at_most(path: &Path, megabytes: u64) -> Checked<Self> {
-        let (label, most) = (path.display().to_string(), megabytes << 20);
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
-            .map_err(|error| BadInput::at(&label, format!("cannot read it: {error}")))?;
-        if bytes.len() as u64 > most {
-            let problem = format!("is over {megabytes} MB; check that it is the right file");
-            return Err(BadInput::at(label, problem));
-        }
-        Self::decode(label, &bytes)
+        Self::decode(path.display().to_string(), &read_bytes(path, megabytes)?)
     }
 
+    /// From UTF-8, or from UTF-16 with a byte order mark.
     pub fn decode(label: String, bytes: &[u8]) -> Checked<Self> {
-        let text = match bytes {
-            [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-            [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-            [0xef, 0xbb, 0xbf, rest @ ..] | rest => String::from_utf8_lossy(rest).into_owned(),
-        };
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        if let Some(at) = text.find([char::REPLACEMENT_CHARACTER, '\0']) {
-            let line = text[..at].matches('\n').count() + 1;
-            let problem = "this line is not UTF-8 text; save the file as UTF-8";
+        let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
+        if text.contains('\0') {
+            let fix = "save it as UTF-8 text, which may be packed with gzip or zstd";
+            return Err(BadInput::at(label, format!("is not UTF-8 text; {fix}")));
+        }
+        let text = with_unix_line_ends(&text);
+        if is_malformed {
+            let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
+            let line = before.matches('\n').count() + 1;
+            let problem = "this line is not UTF-8 text, so the file may be in a legacy encoding \
+                           such as Latin-1 or Windows-1252; save the file as UTF-8";
             return Err(BadInput::at(format!("{label}:{line}"), problem));
         }
         Ok(Self { label, text, sha256: sha256(bytes) })
@@ -63,8 +59,49 @@ impl TextFile {
     }
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
+/// The limit is on the unpacked bytes.
+pub fn read_bytes(path: &Path, megabytes: u64) -> Checked<Vec<u8>> {
+    let (mut bytes, most) = (Vec::new(), megabytes << 20);
+    open(path)
+        .and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
+        .map_err(|error| BadInput::at(path.display(), format!("cannot read it: {error}")))?;
+    if bytes.len() as u64 > most {
+        let problem = format!("is over {megabytes} MB; check that it is the right file");
+        return Err(BadInput::at(path.display(), problem));
+    }
+    Ok(bytes)
+}
+
+fn open(path: &Path) -> io::Result<Box<dyn Read>> {
+    let mut file = BufReader::new(File::open(path)?);
+    Ok(match file.fill_buf()? {
+        [0x1f, 0x8b, ..] => Box::new(MultiGzDecoder::new(file)),
+        // The second is a skippable frame, with which pzstd starts.
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            Box::new(zstd::Decoder::with_buffer(file)?)
+        }
+        _ => Box::new(file),
+    })
+}
+
+/// `map.gml` for `map.gml.gz`.
+pub fn unpacked_name(path: &Path) -> PathBuf {
+    let ending = path.extension().unwrap_or_default();
+    let is_packed = PACKED_ENDINGS.iter().any(|it| ending.eq_ignore_ascii_case(it));
+    if is_packed { path.with_extension("") } else { path.to_owned() }
+}
+
+/// The ending of the unpacked name, in lower case.
+pub fn ending(path: &Path) -> String {
+    unpacked_name(path).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn with_unix_line_ends(text: &str) -> String {
+    let mut parts = text.split('\r');
+    let mut unix = String::with_capacity(text.len());
+    unix.extend(parts.next());
+    parts.for_each(|part| unix.extend(["\n", part.strip_prefix('\n').unwrap_or(part)]));
+    unix
 }
 
 pub fn sha256(bytes: &[u8]) -> String {

@@ -31,3 +31,17 @@ pub fn file_stem(text: &str) -> String {
     let stem: String = text.trim_start_matches(['.', '-']).chars().map(safe).take(48).collect();
     if stem.is_empty() { "_".to_owned() } else { stem }
 }
+
+/// `Delay (ms)` is `delay_ms`.
+pub fn snake_case(text: &str) -> String {
+    let text = text.to_lowercase();
+    let words = text.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty());
+    words.collect::<Vec<_>>().join("_")
+}
+
+/// `a, b and 3 more`.
+pub fn listed(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
+    let others = items.len().saturating_sub(most);
+    let shown = items.take(most).collect::<Vec<_>>().join(", ");
+    if others == 0 { shown } else { format!("{shown} and {others} more") }
+}

@@ -11,6 +11,9 @@ use crate::console;
 use crate::lab::{self, ObjectSize, WarmupMode};
 use crate::topology::centrality;
 use crate::units::{millis, show_duration};
+use crate::words::listed;
+
+const MOST_LINKS_SHOWN: usize = 20;
 
 #[derive(Args)]
 pub struct Options {
@@ -26,6 +29,7 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     let (lab, plan, warnings) = options.lab.load(false)?;
+    let assumed = &lab.provenance.assumed_delays;
     let text = if options.json {
         let centrality: BTreeMap<_, _> =
             lab.map.routers.iter().zip(centrality::of(&lab.map)).collect();
@@ -38,6 +42,8 @@ pub fn run(options: &Options) -> Result<()> {
             "dropped": {"routers": lab.pieces.dropped_routers.len(), "links": lab.pieces.dropped_links},
             "as_read": lab.pieces.as_read,
             "stand_in": lab.provenance.stand_in,
+            "assumed_delays": assumed.len(),
+            "assumed_links": assumed,
             "origins": origins,
             "consumers": lab.consumers.total(),
             "longest_round_trip_ms": millis(plan.longest_round_trip),
@@ -56,6 +62,12 @@ pub fn run(options: &Options) -> Result<()> {
         let downloads = if is_quick { "" } else { " plus the downloads" };
         let [longest, timeout] = [plan.longest_round_trip, plan.timeout].map(show_duration);
         let mut rows = lab.describe();
+        if !assumed.is_empty() {
+            let links =
+                listed(assumed.iter().map(|[a, b]| format!("{a} to {b}")), MOST_LINKS_SHOWN);
+            let rest = if assumed.len() > MOST_LINKS_SHOWN { ", which --yaml lists" } else { "" };
+            rows.insert(1, ["guessed delays".into(), links + rest]);
+        }
         rows.push([
             "round trip".into(),
             format!("up to {longest}; a request times out after {timeout}"),

@@ -7,6 +7,7 @@ use super::policy;
 use super::router_set::Selector;
 use super::yaml::{Field, Section};
 use crate::error::Checked;
+use crate::topology::Roles;
 use crate::workload::Catalog;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,13 +41,16 @@ pub fn read(
     top: &Section,
     selector: &Selector,
     catalog: &Catalog,
+    roles: &Roles,
 ) -> Checked<(RouterSettings, Vec<RouterSettings>)> {
     let cache =
         top.section("cache", &[SIZES, &["proportional_to", "placement", "replacement"]].concat())?;
     let for_all = Changes::read(top, &cache, catalog.chunk_bytes)?;
     let overrides = read_overrides(top, selector, catalog.chunk_bytes)?;
     let count = selector.map.routers.len();
-    let mut own_sizes = vec![None; count];
+    let sizes_all = [SIZES, &["proportional_to"]].concat().iter().any(|it| cache.get(it).is_some());
+    let of_map = |name| roles.cache_chunks.get(name).copied().filter(|_| !sizes_all);
+    let mut own_sizes: Vec<_> = selector.map.routers.iter().map(of_map).collect();
     for (routers, changes) in &overrides {
         routers.iter().for_each(|&it| own_sizes[it] = changes.cache_chunks.or(own_sizes[it]));
     }

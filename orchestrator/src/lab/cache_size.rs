@@ -4,18 +4,17 @@ use emu_forwarder::internal::Centrality;
 
 use super::yaml::{Field, Section};
 use crate::error::Checked;
-use crate::topology::{Map, centrality};
+use crate::topology::{MAX_CACHE_CHUNKS, Map, centrality};
 use crate::units;
 use crate::workload::Catalog;
 
 pub const SIZES: &[&str] = &["size", "total"];
 const DEFAULT_CHUNKS: usize = 100;
-const MAX_CHUNKS: usize = 1_000_000_000;
 
 /// In chunks, or in bytes, of which only whole chunks count.
 pub fn read_size(field: &Field, chunk_bytes: u16) -> Checked<usize> {
     if !field.text()?.trim().ends_with(char::is_alphabetic) {
-        return field.count(0..=MAX_CHUNKS);
+        return field.count(0..=MAX_CACHE_CHUNKS);
     }
     let chunks = field.parsed(|text| units::chunks(text, chunk_bytes))?;
     if chunks > 0.0 && chunks < 1.0 {
@@ -23,7 +22,7 @@ pub fn read_size(field: &Field, chunk_bytes: u16) -> Checked<usize> {
             field.value_error(format!("holds no chunk of {chunk_bytes} B; raise it, or use 0"))
         );
     }
-    field.within(chunks as usize, 0..=MAX_CHUNKS, |it| format!("{it} chunks"))
+    field.within(chunks as usize, 0..=MAX_CACHE_CHUNKS, |it| format!("{it} chunks"))
 }
 
 /// Returns the usual size, and each router's. `own_sizes` are those that `nodes` gives.
@@ -41,7 +40,12 @@ pub fn read(
     let mut sizes: Vec<usize> = own_sizes.iter().map(|own| own.unwrap_or(usual)).collect();
     if let Some(field) = cache.get("proportional_to") {
         let metric = field.choice(&Centrality::NAMES.into_iter().zip(0..).collect::<Vec<_>>())?;
-        let weights = centrality::of(map).into_iter().map(|it| it.values()[metric]).enumerate();
+        let all = if metric == Centrality::DEGREE {
+            centrality::degrees(map)
+        } else {
+            centrality::of(map)
+        };
+        let weights = all.into_iter().map(|it| it.values()[metric]).enumerate();
         let open: Vec<(usize, f64)> = weights.filter(|it| own_sizes[it.0].is_none()).collect();
         if open.is_empty() {
             return Err(
@@ -85,7 +89,7 @@ fn split_total(total: &Field, catalog: &Catalog, own_sizes: &[Option<usize>]) ->
         )));
     }
     let exact = (budget - taken as f64) / others as f64;
-    if (share > 0.0 && taken == 0 && exact < 0.5) || exact > MAX_CHUNKS as f64 {
+    if (share > 0.0 && taken == 0 && exact < 0.5) || exact > MAX_CACHE_CHUNKS as f64 {
         let problem = format!("is {exact:.2} chunks a router; change it, or use size");
         return Err(total.value_error(problem));
     }

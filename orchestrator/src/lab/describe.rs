@@ -39,7 +39,11 @@ impl Lab {
             format!("{}, {}", counted(routers.len(), "router"), counted(links.len(), "link"));
         let delays = || links.iter().flat_map(|link| link.shapes).map(|shape| shape.delay);
         let range = delays().min().zip(delays().max()).map(|ends| format!(" of {}", span(ends)));
-        format!("{}: {size}{}", self.provenance.source, range.unwrap_or_default())
+        let guessed = match self.provenance.assumed_delays.len() {
+            0 => String::new(),
+            count => format!(", {count} with a guessed delay"),
+        };
+        format!("{}: {size}{}{guessed}", self.provenance.source, range.unwrap_or_default())
     }
 
     fn describe_routing(&self) -> String {

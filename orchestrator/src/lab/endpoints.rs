@@ -9,7 +9,7 @@ use super::links::{self, PHYSICAL_KEYS};
 use super::router_set::Selector;
 use super::yaml::{Field, Section};
 use crate::error::Checked;
-use crate::topology::{MAX_DELAY, Map, Shape};
+use crate::topology::{MAX_DELAY, Map, Roles, Shape};
 use crate::units;
 
 /// Every router holds a route to every origin.
@@ -55,26 +55,31 @@ pub fn consumer_name(router: &str) -> String {
 }
 
 impl Origins {
-    pub(super) fn read(top: &Section, selector: &Selector, defaults: Shape) -> Checked<Self> {
+    pub(super) fn read(
+        top: &Section,
+        selector: &Selector,
+        defaults: Shape,
+        roles: &Roles,
+    ) -> Checked<Self> {
         let keys = top.section(
             "origins",
             &[&["at", "attach", "replicas", "shares", "reputation"], PHYSICAL_KEYS].concat(),
         )?;
-        let at = keys.read("at", |field| {
-            let at = selector.select_some(field)?;
-            let most = MAX_ROUTES / selector.map.routers.len();
-            if at.len() > most {
-                return Err(
-                    field.error(format!("needs over 10 million routes; use up to {most} origins"))
-                );
-            }
-            Ok(at)
-        })?;
-        let at = at.unwrap_or_else(|| selector.lowest_degree(1));
+        let own = keys.read("at", |it| selector.select_some(it))?;
+        let of_map = selector.of_map(&roles.origins, "origins").filter(|_| own.is_none());
+        let is_of_map = of_map.is_some();
+        let at = own.or(of_map).unwrap_or_else(|| selector.lowest_degree(1));
+        let most = MAX_ROUTES / selector.map.routers.len();
+        if let Some(field) = keys.get("at").or(top.get("topology")).filter(|_| at.len() > most) {
+            return Err(
+                field.error(format!("needs over 10 million routes; use up to {most} origins"))
+            );
+        }
+        let usual_replicas = roles.replicas.filter(|_| is_of_map).unwrap_or(1).min(at.len());
         let shares = keys.read("shares", |it| it.choice(&[("random", false), ("equal", true)]))?;
         Ok(Self {
-            link: OriginLink::read(top, &keys, defaults)?,
-            replicas: keys.read("replicas", |it| it.count(1..=at.len()))?.unwrap_or(1),
+            link: OriginLink::read(top, &keys, defaults, is_of_map)?,
+            replicas: keys.read("replicas", |it| it.count(1..=at.len()))?.unwrap_or(usual_replicas),
             has_equal_shares: shares.unwrap_or(false),
             reputations: keys
                 .read("reputation", read_reputations)?
@@ -100,8 +105,15 @@ fn read_reputations(field: &Field) -> Checked<Vec<f64>> {
 }
 
 impl OriginLink {
-    fn read(top: &Section, keys: &Section, defaults: Shape) -> Checked<Option<Self>> {
-        if keys.read("attach", |it| it.choice(&[("link", false), ("local", true)]))? == Some(true) {
+    /// An origin that a map's file names is that node itself, unless the lab gives it a link.
+    fn read(
+        top: &Section,
+        keys: &Section,
+        defaults: Shape,
+        is_of_map: bool,
+    ) -> Checked<Option<Self>> {
+        let is_local = keys.read("attach", |it| it.choice(&[("link", false), ("local", true)]))?;
+        if is_local.unwrap_or(is_of_map && PHYSICAL_KEYS.iter().all(|it| keys.get(it).is_none())) {
             return match PHYSICAL_KEYS.iter().find_map(|key| keys.get(key)) {
                 Some(stray) => {
                     Err(stray.error("needs a link, and attach: local has none; remove one"))
@@ -144,9 +156,16 @@ fn read_range<T: PartialOrd + Copy>(
 }
 
 impl Consumers {
-    pub(super) fn read(top: &Section, selector: &Selector, seed: u64) -> Checked<Self> {
+    pub(super) fn read(
+        top: &Section,
+        selector: &Selector,
+        seed: u64,
+        roles: &Roles,
+    ) -> Checked<Self> {
         let keys = top.section("consumers", &["at", "per_router", "delay"])?;
-        let at = keys.read("at", |it| selector.select_some(it))?.unwrap_or_else(|| selector.all());
+        let at = keys.read("at", |it| selector.select_some(it))?;
+        let at = at.or_else(|| selector.of_map(&roles.consumers, "consumers"));
+        let at = at.unwrap_or_else(|| selector.all());
         let most = MAX_CONSUMERS / at.len();
         let per_router = keys.read("per_router", |field| {
             let count = |text: &str| units::whole_number(text).map(|it| it as usize);

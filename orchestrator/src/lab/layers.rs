@@ -1,15 +1,21 @@
 //! Finds a lab, and stacks what it extends, its own text and the `--set` arguments.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+
+use serde::de::IgnoredAny;
 
 use super::KEYS;
 use super::library::{LABS, Location, default_name};
 use super::merge::{self, Setting};
 use super::yaml::{self, Field, Source, Value, Yaml};
 use crate::error::Checked;
+use crate::text_file::{self, TextFile};
 use crate::topology::readers::Format;
 
 const MAX_EXTENDS: usize = 16;
+/// The lines in which a lab shows one of its keys.
+const OPENING_LINES: usize = 1000;
 
 /// A lab's YAML with all layers merged, not yet checked.
 #[derive(Clone)]
@@ -49,16 +55,34 @@ impl Document {
     }
 }
 
+/// A file that is no lab counts as a map, whose reader says so if it is none either.
 fn is_map(path: &Path) -> bool {
-    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let is_lab = || {
-        let Ok(yaml) = Location::File(path.into()).parse(&mut Vec::new()) else { return false };
+    // A pipe can be read only once.
+    if ["yaml", "yml"].contains(&text_file::ending(path).as_str()) || !path.is_file() {
+        return Format::of_ending(path).is_some();
+    }
+    Format::of_ending(path).is_some() || !TextFile::read(path).is_ok_and(|it| has_lab_key(&it))
+}
+
+/// Found without parsing, which would take many times the size of a large map.
+fn has_lab_key(file: &TextFile) -> bool {
+    let is_lab_key = |key: &str| {
         // A map in JSON may have those two.
-        let own_keys = KEYS.iter().filter(|it| !["name", "nodes"].contains(it));
-        own_keys.chain(&["lab", "studies"]).any(|key| yaml.entry(key).is_some())
+        let mut own =
+            KEYS.iter().filter(|it| !["name", "nodes"].contains(it)).chain(&["lab", "studies"]);
+        own.any(|it| it.eq_ignore_ascii_case(key.trim_matches(['{', ' ', '"', '\''])))
     };
-    let may_be_either = ["json", "txt", "conf", "xml"].contains(&ending.as_str());
-    Format::of_ending(path).is_some() || (may_be_either && !is_lab())
+    if let Ok(json) = serde_json::from_str::<BTreeMap<String, IgnoredAny>>(&file.text) {
+        return json.keys().any(|it| is_lab_key(it));
+    }
+    if file.text.trim_start().strip_prefix('{').is_some_and(|it| !it.trim_start().starts_with('"'))
+    {
+        return true;
+    }
+    let mut entries = file.lines().take(OPENING_LINES).filter_map(|it| it.1.split_once(':'));
+    // BRITE starts with `Topology: (`, and a Mini-NDN node may be `cache: _`.
+    !file.lines().next().is_some_and(|it| it.1.starts_with(['[', ';']))
+        && entries.any(|(key, value)| is_lab_key(key) && !value.trim_start().starts_with('('))
 }
 
 /// A bare map file stands for a lab with every default.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::yaml::{self, Source, Yaml};
 use crate::error::{BadInput, Checked};
-use crate::text_file::TextFile;
+use crate::text_file::{self, TextFile};
 
 pub struct Library {
     /// With its article.
@@ -97,5 +97,9 @@ impl Location {
 
 /// What a lab or an experiment is called unless it says.
 pub fn default_name(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, "_")
+    text_file::unpacked_name(path)
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .replace(char::is_control, "_")
 }

@@ -6,7 +6,9 @@ use std::time::Duration;
 use super::yaml::{Field, Section};
 use crate::error::Checked;
 use crate::topology::routes::Routing;
-use crate::topology::{Draft, DraftLink, MAX_DELAY, MAX_JITTER, Map, QUEUES, RATES, Shape};
+use crate::topology::{
+    Draft, DraftLink, LinkDefaults, MAX_DELAY, MAX_JITTER, Map, QUEUES, RATES, Shape,
+};
 use crate::units::{self, BitRate};
 
 pub const PHYSICAL_KEYS: &[&str] = &["delay", "jitter", "loss", "rate", "queue"];
@@ -63,9 +65,12 @@ pub fn check_jitter(shape: &Shape) -> Result<(), String> {
     Err(format!("has a jitter of {jitter} around a delay of {delay}; use at most {delay}"))
 }
 
-pub fn read_defaults(top: &Section) -> Checked<Shape> {
+pub fn read_defaults(top: &Section) -> Checked<LinkDefaults> {
     let keys = top.section("link_defaults", &shape_keys(&[]))?;
-    read_other_keys(&keys, with_delay(&keys, Shape::default())?)
+    let shape = read_other_keys(&keys, with_delay(&keys, Shape::default())?)?;
+    let [sets_delay, sets_rate, sets_queue] =
+        ["delay", "rate", "queue"].map(|it| keys.get(it).is_some());
+    Ok(LinkDefaults { shape, sets_delay, sets_rate, sets_queue })
 }
 
 pub fn with_delay(keys: &Section, base: Shape) -> Checked<Shape> {

@@ -108,22 +108,23 @@ impl Lab {
         root.check_format(FORMAT)?;
         let top = root.section(KEYS)?;
         let seed = seed_of(document)?;
-        let link_defaults = links::read_defaults(&top)?;
+        let defaults = links::read_defaults(&top)?;
+        let link_defaults = defaults.shape;
         let Some(topology) = top.get("topology") else {
             let example = "topology: {generate: {kind: line, routers: 3}}";
             return Err(root.error(format!("has no topology; add one, such as {example}")));
         };
-        let (map, pieces, provenance, groups) =
-            topology::read(topology, link_defaults, maps, warnings)?;
+        let topology::Topology { map, pieces, provenance, groups, roles } =
+            topology::read(topology, defaults, maps, warnings)?;
         let routing = top.read("routing", |it| links::read_routing(it, &map))?;
 
         let selector = Selector::new(&top, &map, &pieces, seed, groups)?;
-        let origins = Origins::read(&top, &selector, link_defaults)?;
-        let consumers = Consumers::read(&top, &selector, seed)?;
+        let origins = Origins::read(&top, &selector, link_defaults, &roles)?;
+        let consumers = Consumers::read(&top, &selector, seed, &roles)?;
         endpoints::check_names(topology, &map, &origins, &consumers)?;
         let workload = Workload::read(&top, &map, &consumers, warnings)?;
         let catalog = Catalog::new(seed, &workload, &origins);
-        let (usual, routers) = cache::read(&top, &selector, &catalog)?;
+        let (usual, routers) = cache::read(&top, &selector, &catalog, &roles)?;
         let events = Events::read(&top, &selector, &origins)?;
         let free_nodes = free_nodes::read(&top, &selector)?;
         let groups = selector.into_groups();

@@ -8,7 +8,7 @@ use emu_forwarder::internal::Draw;
 use super::yaml::{Field, Section, Value};
 use crate::error::Checked;
 use crate::text_file::TextFile;
-use crate::topology::{Map, Pieces};
+use crate::topology::{Map, Pieces, Sites};
 use crate::words::{counted, nearest};
 
 pub const BUILT_IN_SETS: [&str; 2] = ["all", "leaves"];
@@ -60,6 +60,17 @@ impl<'a> Selector<'a> {
 
     pub fn lowest_degree(&self, count: usize) -> Vec<usize> {
         self.first(count, |router| self.degrees[router])
+    }
+
+    /// The routers that the map's file gives a `role`. `None` if it gives none.
+    pub fn of_map(&self, sites: &Sites, role: &str) -> Option<Vec<usize>> {
+        let named: BTreeSet<usize> =
+            sites.named.iter().filter_map(|it| self.map.router(it)).collect();
+        let draw = self.draw.about(role);
+        let rank =
+            |router| (!named.contains(&router), draw.about(&self.map.routers[router]).bits());
+        let count = named.len().saturating_add(sites.drawn);
+        (count > 0).then(|| self.first(count, rank))
     }
 
     pub fn select_some(&self, field: &Field) -> Checked<Vec<usize>> {

@@ -1,69 +1,49 @@
-//! A CSV file that a person made: with any usual separator, a title, blank rows, any letter case.
+//! A table whose columns are known by name, and whose rows may name the map's routers.
 
 use std::collections::HashMap;
 
-use csv::{ReaderBuilder, StringRecord, Trim};
-
 use crate::error::{BadInput, Checked};
+use crate::table::{self, Table, numbers};
 use crate::text_file::TextFile;
 use crate::topology::Map;
 use crate::units;
-use crate::words::nearest;
-
-const SEPARATORS: [u8; 4] = *b",;\t|";
-/// Lines above the header.
-const LONGEST_TITLE: usize = 50;
+use crate::words::{nearest, snake_case};
 
 pub struct Sheet<'a> {
-    file: &'a TextFile,
+    table: Table<'a>,
     map: &'a Map,
     /// `None` where routers differ only in letter case.
     by_lowercase: HashMap<String, Option<usize>>,
-    separator: u8,
-    header: Vec<String>,
-    header_line: usize,
+    /// The header, in snake case.
+    columns: Vec<String>,
 }
 
 pub struct Row<'a> {
     sheet: &'a Sheet<'a>,
-    cells: &'a StringRecord,
-    line: usize,
-}
-
-fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
-    let mut builder = ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).trim(Trim::All).delimiter(separator);
-    builder.from_reader(text.as_bytes())
+    row: table::Row<'a>,
 }
 
 impl<'a> Sheet<'a> {
-    /// The header is the first line that has all of `columns`.
-    pub fn open(file: &'a TextFile, columns: &[&str], map: &'a Map) -> Checked<Self> {
-        let header_in = |line: &str, separator| {
-            let cells = reader(line, separator).into_records().next()?.ok()?;
-            let names: Vec<String> =
-                cells.iter().map(|it| it.trim_matches('"').to_lowercase()).collect();
-            columns.iter().all(|column| names.iter().any(|it| it == column)).then_some(names)
+    /// The header is the first line that has all of `needed`.
+    pub fn open(file: &'a TextFile, needed: &[&str], map: &'a Map) -> Checked<Self> {
+        let found = Table::with_each_header(file).filter_map(|table| {
+            let columns: Vec<String> = table.header.iter().map(|it| snake_case(it)).collect();
+            let has_all = needed.iter().all(|name| columns.iter().any(|it| it == name));
+            has_all.then_some((table, columns))
+        });
+        // A title's words may name the columns too, but blanks then fail to split the rows.
+        let splits_rows = |table: &Table| {
+            table
+                .rows()
+                .next()
+                .is_some_and(|row| row.is_ok_and(|it| it.cells.len() >= needed.len()))
         };
-        let mut candidates =
-            file.lines().take(LONGEST_TITLE).flat_map(|line| SEPARATORS.map(|it| (line, it)));
-        let found =
-            candidates.find_map(|((number, line), it)| Some((number, it, header_in(line, it)?)));
-        let Some((header_line, separator, _)) = found else {
-            return Err(
-                file.error(1, format!("has no header; start it with {}", columns.join(",")))
-            );
+        let found = found.min_by_key(|(table, _)| {
+            table.separator() == table::Separator::Blanks && !splits_rows(table)
+        });
+        let Some((table, columns)) = found else {
+            return Err(file.error(1, format!("has no header; start it with {}", needed.join(","))));
         };
-        // Again from the untrimmed line, whose leading tabs are empty cells.
-        let line = file.text.lines().nth(header_line - 1).unwrap_or_default();
-        let header = header_in(line, separator).unwrap_or_default();
-        if let Some(twice) =
-            columns.iter().find(|&column| header.iter().filter(|it| it == column).count() > 1)
-        {
-            return Err(
-                file.error(header_line, format!("has two columns named {twice}; rename one"))
-            );
-        }
         let mut by_lowercase = HashMap::new();
         for (router, name) in map.routers.iter().enumerate() {
             by_lowercase
@@ -71,67 +51,62 @@ impl<'a> Sheet<'a> {
                 .and_modify(|it| *it = None)
                 .or_insert(Some(router));
         }
-        Ok(Self { file, map, by_lowercase, separator, header, header_line })
+        let sheet = Self { table, map, by_lowercase, columns };
+        needed.iter().try_for_each(|column| sheet.refuse_repeated(column))?;
+        Ok(sheet)
     }
 
     /// Other columns are passed over, so a slip in an optional one would go unnoticed.
     pub fn refuse_misspelt(&self, column: &str) -> Checked<()> {
-        match nearest(column, self.header.iter().map(String::as_str)) {
-            Some(typed) if typed != column => Err(self.file.error(
-                self.header_line,
-                format!("has a column {typed}; did you mean \"{column}\"?"),
-            )),
-            _ => Ok(()),
+        match nearest(column, self.columns.iter().map(String::as_str)) {
+            Some(typed) if typed != column => {
+                Err(self.header_error(format!("has a column {typed}; did you mean \"{column}\"?")))
+            }
+            _ => self.refuse_repeated(column),
         }
     }
 
-    /// Gives `take` each row below the header that is neither blank nor a `#` comment.
-    pub fn for_each(&self, mut take: impl FnMut(&Row) -> Checked<()>) -> Checked<()> {
-        let text = &self.file.text;
-        let start: usize = text.split_inclusive('\n').take(self.header_line).map(str::len).sum();
-        let mut reader = reader(&text[start..], self.separator);
-        let mut cells = StringRecord::new();
-        while reader
-            .read_record(&mut cells)
-            .map_err(|error| BadInput::at(&self.file.label, error))?
-        {
-            // The reader's start of a row lies before any blank lines, but its end is exact.
-            let end = reader.position();
-            let is_past_the_line = text[..start + end.byte() as usize].ends_with('\n');
-            let line = self.header_line + end.line() as usize - usize::from(is_past_the_line);
-            let breaks = cells.as_slice().matches('\n').count();
-            if breaks > 0 {
-                return Err(self
-                    .file
-                    .error(line - breaks, "a quote runs over the end of this line; close it"));
-            }
-            let row = Row { sheet: self, cells: &cells, line };
-            // Not any #: a spreadsheet's errors, such as #N/A, start with one.
-            let is_comment =
-                cells[0].starts_with("# ") || (cells[0].starts_with('#') && cells.len() == 1);
-            if is_comment || cells.iter().all(str::is_empty) {
-                continue;
-            }
-            if cells.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) {
-                return Err(
-                    row.error("has more cells than the header; quote a value that holds a comma")
-                );
-            }
-            take(&row)?;
+    fn refuse_repeated(&self, column: &str) -> Checked<()> {
+        if self.columns.iter().filter(|&it| it == column).count() > 1 {
+            return Err(self.header_error(format!("has two columns named {column}; rename one")));
         }
         Ok(())
+    }
+
+    fn header_error(&self, problem: String) -> BadInput {
+        self.table.file.error(self.table.header_line, problem)
+    }
+
+    /// Gives `take` each row below the header that is neither blank nor a comment.
+    pub fn for_each(&self, mut take: impl FnMut(&Row) -> Checked<()>) -> Checked<()> {
+        let is_name = |cell: &str| match self.columns[0].as_str() {
+            "router" => self.map.router(cell).is_some(),
+            "object" => cell.chars().nth(1).is_some_and(|it| it != ' '),
+            _ => false,
+        };
+        for (line, text) in self.table.lines(is_name) {
+            let row = self.table.row(line, text)?;
+            if !self.table.repeats_header(&row) {
+                take(&Row { sheet: self, row })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn position(&self, column: &str) -> Option<usize> {
+        self.columns.iter().position(|it| it == column)
     }
 }
 
 impl Row<'_> {
     pub fn error(&self, problem: impl std::fmt::Display) -> BadInput {
-        self.sheet.file.error(self.line, problem)
+        self.sheet.table.file.error(self.row.line, problem)
     }
 
     /// `None` if it is empty, or the file has no such column.
     pub fn cell(&self, column: &str) -> Option<&str> {
-        let position = self.sheet.header.iter().position(|it| it == column)?;
-        self.cells.get(position).filter(|cell| !cell.is_empty())
+        let cell = self.row.cells.get(self.sheet.position(column)?)?;
+        Some(cell.as_ref()).filter(|cell| !cell.is_empty())
     }
 
     pub fn parsed<T>(
@@ -150,7 +125,8 @@ impl Row<'_> {
 
     /// With a decimal point or comma.
     pub fn number(&self, column: &str) -> Checked<f64> {
-        self.parsed(column, |text| units::number(&text.replacen(',', ".", 1)))
+        let position = self.sheet.position(column).unwrap_or_default();
+        self.parsed(column, |text| units::number(&self.sheet.table.plain_number(position, text)?))
     }
 
     pub fn router(&self) -> Checked<usize> {
@@ -173,11 +149,12 @@ impl Row<'_> {
     }
 }
 
-/// An object's or a chunk's number, which a spreadsheet may show as `12.0` or `12,00`. Three
-/// digits after the mark are refused: `1.000` may be one or a thousand.
+/// An object's or a chunk's number, which a spreadsheet may show as `12.0` or `12,00`. `1.000` is
+/// refused, since it may be one or a thousand.
 pub fn whole_number(text: &str) -> Result<u64, String> {
-    let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
-    let is_whole = fraction.len() != 3 && fraction.bytes().all(|digit| digit == b'0');
+    let text = numbers::plain(text, |_| false)?;
+    let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
+    let is_whole = fraction.bytes().all(|digit| digit == b'0');
     whole
         .parse()
         .ok()

@@ -1,6 +1,7 @@
 //! The `topology` section: where the map comes from.
 
 use std::collections::BTreeSet;
+use std::mem::take;
 
 use serde::{Deserialize, Serialize};
 
@@ -11,8 +12,10 @@ use crate::error::Checked;
 use crate::maps::{MapFolders, PublicMap};
 use crate::text_file::sha256;
 use crate::topology::readers::{self, Format};
-use crate::topology::{Draft, MAX_LINKS, MAX_ROUTERS, Map, Pieces, Shape, access_trees};
-use crate::words::counted;
+use crate::topology::{
+    Draft, LinkDefaults, MAX_LINKS, MAX_ROUTERS, Map, Pieces, Roles, Shape, access_trees, too_large,
+};
+use crate::words::{counted, listed};
 
 pub const SOURCES: &[&str] = &["map", "file", "generate", "links"];
 pub const COMPANIONS: &[&str] = &["stand_in", "format", "routers", "provenance"];
@@ -29,6 +32,17 @@ pub struct Provenance {
     /// Of the routers, links and delays as they are used.
     pub links_sha256: String,
     pub stand_in: bool,
+    /// The ends of the links whose delay is a guess, in the map's order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumed_delays: Vec<[String; 2]>,
+}
+
+pub struct Topology {
+    pub map: Map,
+    pub pieces: Pieces,
+    pub provenance: Provenance,
+    pub groups: Groups,
+    pub roles: Roles,
 }
 
 /// Where a draft came from, before its links are final.
@@ -43,10 +57,10 @@ struct Claim {
 
 pub fn read(
     field: &Field,
-    defaults: Shape,
+    defaults: LinkDefaults,
     maps: &MapFolders,
     warnings: &mut Vec<String>,
-) -> Checked<(Map, Pieces, Provenance, Groups)> {
+) -> Checked<Topology> {
     let keys = field.section(&[SOURCES, COMPANIONS, &["access_trees"]].concat())?;
     let Some((kind, source)) = keys.one_of(SOURCES)? else {
         return Err(field.error(format!("has no source; give one of: {}", SOURCES.join(", "))));
@@ -59,19 +73,20 @@ pub fn read(
     let (mut draft, mut claim) = match kind {
         "map" => read_public(source, &keys, defaults, maps, warnings)?,
         "file" => read_file(source, &keys, defaults, warnings)?,
-        "generate" => generate(source, defaults)?,
-        _ => read_inline(source, &keys, defaults, warnings)?,
+        "generate" => generate(source, defaults.shape)?,
+        _ => read_inline(source, &keys, defaults.shape, warnings)?,
     };
     let mut roots = BTreeSet::new();
     if let Some(trees) = keys.get("access_trees") {
         roots.clone_from(&draft.routers);
         let (arity, depth) = generator::read_access_trees(trees)?;
-        access_trees::add(&mut draft, arity, depth, defaults)
+        access_trees::add(&mut draft, arity, depth, defaults.shape)
             .map_err(|problem| trees.error(problem))?;
         claim.source += &format!(" with access trees, arity {arity}, depth {depth}");
         (claim.sha256, claim.links_sha256) = (None, None);
     }
     check_draft(&draft).map_err(|problem| source.error(problem))?;
+    let (roles, assumed_delays) = (take(&mut draft.roles), take(&mut draft.assumed_delays));
     let (map, pieces) = draft.largest_piece();
     if pieces.count > 1 && pieces.rival.is_none() {
         warnings.push(format!(
@@ -82,11 +97,18 @@ pub fn read(
             counted(pieces.dropped_links, "link"),
         ));
     }
-    let provenance = claim.settle(&map);
+    let sites = roles.origins.named.iter().chain(&roles.consumers.named);
+    let lost: BTreeSet<&String> = sites.filter(|it| map.router(it).is_none()).collect();
+    if !lost.is_empty() {
+        let (place, names) = (&source.yaml.place, listed(lost.into_iter().cloned(), 5));
+        warnings
+            .push(format!("{place}: the map's origins or consumers at {names} are dropped too"));
+    }
+    let provenance = claim.settle(&map, &assumed_delays);
     let roots: Vec<usize> = roots.iter().filter_map(|name| map.router(name)).collect();
     let groups =
         (!roots.is_empty() && map.router(ROOTS).is_none()).then(|| (ROOTS.to_owned(), roots));
-    Ok((map, pieces, provenance, groups.into_iter().collect()))
+    Ok(Topology { map, pieces, provenance, groups: groups.into_iter().collect(), roles })
 }
 
 /// Completes "topology …" for a map with no one largest piece.
@@ -103,9 +125,7 @@ fn check_draft(draft: &Draft) -> Result<(), String> {
         return Err("gives no routers; add a link, as in {a: r1, b: r2}".into());
     }
     if draft.routers.len() > MAX_ROUTERS || draft.links.len() > MAX_LINKS {
-        return Err(format!(
-            "gives over {MAX_ROUTERS} routers or {MAX_LINKS} links; use a part of it"
-        ));
+        return Err(too_large());
     }
     draft.links.iter().try_for_each(|link| {
         let [a, b] = &link.ends;
@@ -115,7 +135,11 @@ fn check_draft(draft: &Draft) -> Result<(), String> {
 }
 
 impl Claim {
-    fn settle(self, map: &Map) -> Provenance {
+    fn settle(self, map: &Map, assumed_delays: &[[String; 2]]) -> Provenance {
+        let assumed: BTreeSet<_> =
+            assumed_delays.iter().map(|[a, b]| [a.min(b), a.max(b)]).collect();
+        let ends = map.links.iter().map(|link| link.ends.map(|end| &map.routers[end]));
+        let assumed_delays = ends.filter(|it| assumed.contains(it)).map(|it| it.map(String::clone));
         let mut listing = map.routers.join("\n");
         for link in &map.links {
             let ([a, b], [out, back]) = (link.ends, link.shapes.map(|it| it.delay.as_nanos()));
@@ -128,6 +152,7 @@ impl Claim {
             sha256: self.sha256.filter(|_| !is_edited).unwrap_or_else(|| links_sha256.clone()),
             links_sha256,
             stand_in: self.stand_in,
+            assumed_delays: assumed_delays.collect(),
         }
     }
 }
@@ -135,13 +160,13 @@ impl Claim {
 fn read_public(
     id: &Field,
     keys: &Section,
-    defaults: Shape,
+    defaults: LinkDefaults,
     maps: &MapFolders,
     warnings: &mut Vec<String>,
 ) -> Checked<(Draft, Claim)> {
     let map = id.parsed(PublicMap::named)?;
     // Read even when unused, so that a mistake in it shows on every machine.
-    let stand_in = keys.read("stand_in", |it| generate(it, defaults))?;
+    let stand_in = keys.read("stand_in", |it| generate(it, defaults.shape))?;
     if let Some(stored) = maps.find(map) {
         let (draft, sha256) = readers::read(&stored.path, Some(stored.format), defaults, warnings)?;
         if stored.pinned_sha256.is_some_and(|pinned| pinned != sha256) {
@@ -171,7 +196,7 @@ fn read_public(
 fn read_file(
     file: &Field,
     keys: &Section,
-    defaults: Shape,
+    defaults: LinkDefaults,
     warnings: &mut Vec<String>,
 ) -> Checked<(Draft, Claim)> {
     let path = file.file()?;
@@ -192,7 +217,16 @@ fn read_inline(
     for router in keys.read("routers", Field::items)?.unwrap_or_default() {
         draft.routers.insert(router.name()?);
     }
-    let stored = keys.section("provenance", &["source", "sha256", "links_sha256", "stand_in"])?;
+    let stored = keys.section(
+        "provenance",
+        &["source", "sha256", "links_sha256", "stand_in", "assumed_delays"],
+    )?;
+    for link in stored.read("assumed_delays", Field::items)?.unwrap_or_default() {
+        let [a, b] = &link.items()?[..] else {
+            return Err(link.error("must be the two ends of a link; write it as [a, b]"));
+        };
+        draft.assumed_delays.push([a.name()?, b.name()?]);
+    }
     let claim = Claim {
         source: stored.read("source", Field::name)?.unwrap_or("inline links".into()),
         sha256: stored.read("sha256", Field::name)?,

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use emu_forwarder::internal::{Draw, Name, Publication};
 
-use super::{Plan, router_id};
+use super::{Condition, Plan, router_id};
 use crate::lab::{Lab, RouterSettings, origin_name};
 use crate::topology::Shape;
+use crate::topology::routes::Goal;
 
 impl Plan {
     pub(super) fn add_origin(&mut self, lab: &Lab, router: usize, logs_names: bool) {
@@ -30,6 +31,18 @@ impl Plan {
     pub(super) fn link_of_origin(&self, origin: usize) -> Option<usize> {
         let has_own_nodes = self.nodes.len() > self.routers;
         has_own_nodes.then(|| self.links.len() - self.origins.len() + origin)
+    }
+
+    /// `None` if the origin is stopped, or its own link is down.
+    pub(super) fn goal(&self, lab: &Lab, condition: &Condition, origin: usize) -> Option<Goal> {
+        let beyond = match self.link_of_origin(origin) {
+            Some(link) => {
+                let [out, back] = condition.usable(self, link)?;
+                Some(((link, 0), out.delay + back.delay))
+            }
+            None => None,
+        };
+        Some(Goal { router: lab.origins.at[origin], beyond, id: origin })
     }
 
     /// A share's holders are its home and the next origins in a seeded circle.

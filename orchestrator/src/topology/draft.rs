@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use petgraph::unionfind::UnionFind;
 use serde::Serialize;
 
-use super::{Link, Map, Shape};
+use super::{Link, Map, Roles, Shape};
 
 const MAX_NAME_BYTES: usize = 200;
 
@@ -14,6 +14,9 @@ const MAX_NAME_BYTES: usize = 200;
 pub struct Draft {
     pub routers: BTreeSet<String>,
     pub links: Vec<DraftLink>,
+    /// The ends of the links whose delay is a guess.
+    pub assumed_delays: Vec<[String; 2]>,
+    pub roles: Roles,
     /// For a file that may have been repaired.
     pub as_read: Option<AsRead>,
 }

@@ -135,9 +135,9 @@ impl Generator {
         let link =
             |(ends, shape): ([usize; 2], _)| DraftLink { ends: ends.map(name), shapes: [shape; 2] };
         Ok(Draft {
-            as_read: None,
             routers: (0..routers).map(name).collect(),
             links: links.into_iter().map(link).collect(),
+            ..Draft::default()
         })
     }
 }

@@ -29,6 +29,15 @@ pub struct Shape {
     pub weight: Option<f64>,
 }
 
+/// A lab's `link_defaults`. A map's reader estimates only what the lab does not set itself.
+#[derive(Clone, Copy)]
+pub struct LinkDefaults {
+    pub shape: Shape,
+    pub sets_delay: bool,
+    pub sets_rate: bool,
+    pub sets_queue: bool,
+}
+
 impl Default for Shape {
     fn default() -> Self {
         Self {

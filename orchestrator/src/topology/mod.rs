@@ -9,16 +9,24 @@ mod line;
 mod link;
 pub mod random_graphs;
 pub mod readers;
+mod roles;
 pub mod routes;
 
 use petgraph::graph::{NodeIndex, UnGraph};
 
 pub use draft::{AsRead, Draft, DraftLink, Pieces, check_name};
 pub use line::{Line, LineChange};
-pub use link::{MAX_DELAY, MAX_JITTER, QUEUES, RATES, Shape};
+pub use link::{LinkDefaults, MAX_DELAY, MAX_JITTER, QUEUES, RATES, Shape};
+pub use roles::{Roles, Sites};
 
 pub const MAX_ROUTERS: usize = 20_000;
 pub const MAX_LINKS: usize = 100_000;
+pub const MAX_CACHE_CHUNKS: usize = 1_000_000_000;
+
+/// Completes "<the source of a map> …".
+pub fn too_large() -> String {
+    format!("gives over {MAX_ROUTERS} routers or {MAX_LINKS} links; use a part of it")
+}
 
 /// A connected map. It is the same however its source ordered routers and links.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,6 +4,8 @@
 //! then the one whose next hop has the first name in byte order. All sums are in integers, so a
 //! tie is exact.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::Add;
 use std::time::Duration;
 
@@ -74,6 +76,15 @@ impl Add for Length {
 /// A link, and the side of it that an Interest leaves.
 pub type Exit = (usize, usize);
 
+/// A place where routes may end.
+pub struct Goal {
+    pub router: usize,
+    /// The link from there to the goal itself, and its round trip.
+    pub beyond: Option<(Exit, Duration)>,
+    /// Of equally near goals, the one with the lowest wins.
+    pub id: usize,
+}
+
 pub struct RouteFinder {
     /// Of the links that are in use. An edge holds its position in the map.
     graph: UnGraph<(), usize>,
@@ -98,6 +109,39 @@ impl RouteFinder {
     /// A step for each router that has a way there.
     pub fn toward(&self, destination: usize) -> Vec<Option<Step>> {
         self.toward_shunning(destination, &[])
+    }
+
+    /// Each router's step to the nearest of `goals`, and that one's id. All routers break ties
+    /// alike, so the routers of a path agree on its end.
+    pub fn toward_nearest(&self, goals: impl Iterator<Item = Goal>) -> Vec<Option<(Step, usize)>> {
+        let start = |Goal { router, beyond, id }| {
+            let round_trip_nanos = beyond.map_or(0, |it| it.1.as_nanos());
+            let cost = if self.routing == Routing::Delay { round_trip_nanos } else { 0 };
+            let length = Length { cost, round_trip_nanos, ..Length::default() };
+            Reverse((length, id, router, beyond.map(|it| it.0), router))
+        };
+        // Dijkstra's search from all goals at once. An item has the next hop before the router.
+        let mut frontier: BinaryHeap<_> = goals.map(start).collect();
+        let mut nearest = vec![None; self.graph.node_count()];
+        while let Some(Reverse((length, id, _, exit, router))) = frontier.pop() {
+            if nearest[router].is_some() {
+                continue;
+            }
+            nearest[router] = Some((length.by(exit), id));
+            for edge in self.graph.edges(NodeIndex::new(router)) {
+                if nearest[edge.target().index()].is_none() {
+                    let (first, exit) = self.leaving(edge.target(), edge);
+                    frontier.push(Reverse((
+                        first + length,
+                        id,
+                        router,
+                        Some(exit),
+                        edge.target().index(),
+                    )));
+                }
+            }
+        }
+        nearest
     }
 
     /// Over as few of the `shunned` links as can be, whatever that costs.

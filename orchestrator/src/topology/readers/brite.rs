@@ -2,6 +2,7 @@
 //! bandwidth in Mbit/s.
 
 use super::attributes::Attributes;
+use super::link_values::Units;
 use super::listing::{Listing, Node, Parsed, Spot};
 use crate::text_file::TextFile;
 use crate::units;
@@ -18,23 +19,22 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
         match words[..] {
             [word, ..] if word.to_lowercase().starts_with("nodes:") => nodes = announced(),
             [word, ..] if word.to_lowercase().starts_with("edges:") => edges = announced(),
-            [_, from, to, _, delay, rate, ..] if edges.is_some() => {
+            [_, from, to, length, delay, rate, ..] if edges.is_some() => {
                 // A map of autonomous systems has -1 for what it does not know.
                 let known = |text| if units::number(text) == Ok(-1.0) { "" } else { text };
-                let attributes = Attributes::of(&[("delay_ms", known(delay)), ("bw", known(rate))]);
-                listing.add_described_link(
-                    [from, to],
-                    &attributes,
-                    &Attributes::default(),
-                    spot,
-                )?;
+                let attributes = Attributes::of(&[
+                    ("delay_ms", known(delay)),
+                    ("length", if known(delay).is_empty() { known(length) } else { "" }),
+                    ("bw", known(rate)),
+                ]);
+                listing.add_described_link([from, to], &attributes, &Units::default(), spot)?;
             }
             _ if edges.is_some() => {
                 return Err(
                     spot.fault("expected an edge: id, from, to, length, delay and bandwidth")
                 );
             }
-            [id, ..] if nodes.is_some() => listing.add_node(Node::plain(id, spot)),
+            [id, ..] if nodes.is_some() => listing.add_node(Node::plain(id, spot))?,
             _ => {}
         }
     }

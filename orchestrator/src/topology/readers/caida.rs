@@ -4,12 +4,12 @@ use super::listing::{Listing, Parsed, Spot, Values};
 use crate::text_file::TextFile;
 
 pub fn read(file: &TextFile) -> Parsed<Listing> {
-    let warnings = vec!["routes take any link, whatever its relation".into()];
-    let mut listing = Listing { warnings, ..Listing::default() };
+    let mut listing = Listing::default();
+    listing.warnings.push("routes take any link, whatever its relation".into());
     for (line, text) in file.lines() {
         match text.split('|').map(str::trim).collect::<Vec<_>>()[..] {
             [a, b, "-1" | "0" | "1" | "2", ..] => {
-                listing.add_link([a, b], Values::default(), Spot::Line(line))
+                listing.add_link([a, b], Values::default(), Spot::Line(line))?;
             }
             _ => {
                 return Err(Spot::Line(line)

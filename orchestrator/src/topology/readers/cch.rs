@@ -2,9 +2,10 @@
 
 use super::listing::{Listing, Node, Parsed, Spot, Values};
 use crate::text_file::TextFile;
+use crate::words::counted;
 
 pub fn read(file: &TextFile) -> Parsed<Listing> {
-    let mut listing = Listing { is_directed: true, ..Listing::default() };
+    let mut listing = Listing::directed(true);
     // A negative uid is another network's router.
     for (line, text) in file.lines().filter(|it| !it.1.starts_with('-')) {
         let (spot, words) = (Spot::Line(line), text.split_whitespace().collect::<Vec<_>>());
@@ -21,10 +22,16 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
             }
         };
         // The name that the router has in Rocketfuel's files of latencies.
-        listing.add_node(Node { label: Some(format!("{place}{uid}")), ..Node::plain(uid, spot) });
+        listing
+            .add_node(Node { label: Some(format!("{place}{uid}")), ..Node::plain(uid, spot) })?;
         for neighbour in words.iter().filter_map(|it| it.strip_prefix('<')?.strip_suffix('>')) {
-            listing.add_link([uid, neighbour], Values::default(), spot);
+            listing.add_link([uid, neighbour], Values::default(), spot)?;
         }
+    }
+    let unlisted = listing.add_unlisted_nodes();
+    if unlisted > 0 {
+        let routers = counted(unlisted, "router");
+        listing.warnings.push(format!("{routers} listed only as a neighbour: named by the uid"));
     }
     Ok(listing)
 }

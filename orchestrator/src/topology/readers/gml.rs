@@ -1,8 +1,11 @@
 //! GML, as the Topology Zoo and NetworkX write it: `graph [ node [ id 0 ] edge [ … ] ]`.
 
 use super::attributes::Attributes;
-use super::listing::{Listing, Parsed, Spot};
+use super::link_values::Units;
+use super::listing::{Listing, Parsed, Spot, check_size};
 use crate::text_file::TextFile;
+
+const MAX_DEPTH: usize = 200;
 
 enum Token<'a> {
     Open,
@@ -26,7 +29,7 @@ struct Block {
 pub fn read(file: &TextFile) -> Parsed<Listing> {
     let (graph, items) = blocks(&file.text)?;
     let is_directed = graph.get("directed") == Some("1");
-    let mut listing = Listing { is_directed, may_have_coordinates: true, ..Listing::default() };
+    let (mut listing, units) = (Listing::of_graph(&graph, is_directed), Units::of(&graph));
     for Block { key, attributes, spot } in &items {
         let needed = |name| {
             attributes
@@ -34,11 +37,11 @@ pub fn read(file: &TextFile) -> Parsed<Listing> {
                 .ok_or_else(|| spot.fault(format!("this {key} has no {name}; add one")))
         };
         match key.as_str() {
-            "node" => listing.add_node(attributes.node(needed("id")?, *spot)?),
+            "node" => listing.add_described_node(needed("id")?, attributes, *spot)?,
             "edge" => listing.add_described_link(
                 [needed("source")?, needed("target")?],
                 attributes,
-                &graph,
+                &units,
                 *spot,
             )?,
             _ => {}
@@ -52,7 +55,11 @@ fn blocks(text: &str) -> Parsed<(Attributes, Vec<Block>)> {
     let mut tokens = Tokens { text, at: 0 };
     let (mut open, mut items, mut graph): (Vec<Block>, _, Option<_>) =
         (Vec::new(), Vec::new(), None);
+    let mut routers = 0;
     while let Some((token, spot)) = tokens.next()? {
+        if open.len() > MAX_DEPTH {
+            return Err(spot.fault(format!("this is nested over {MAX_DEPTH} deep; flatten it")));
+        }
         match token {
             Token::Word(key) => match tokens.next()?.map(|it| it.0) {
                 Some(Token::Open) => open.push(Block {
@@ -71,9 +78,17 @@ fn blocks(text: &str) -> Parsed<(Attributes, Vec<Block>)> {
                     );
                 }
             },
-            Token::Close => match (open.pop(), &open[..]) {
+            Token::Close => match (open.pop(), &mut open[..]) {
                 (None, _) => return Err(spot.fault("this ] closes nothing; remove it")),
-                (Some(block), [outer]) if outer.key == "graph" => items.push(block),
+                (Some(block), [outer]) if outer.key == "graph" => {
+                    routers += usize::from(block.key == "node");
+                    items.push(block);
+                    check_size(routers, items.len() - routers)?;
+                }
+                // yEd keeps a label with its font.
+                (Some(block), [.., outer]) if block.key == "labelgraphics" => {
+                    outer.attributes.add("label", block.attributes.get("text").unwrap_or_default());
+                }
                 (Some(block), []) if block.key == "graph" && graph.is_some() => {
                     return Err(block.spot.fault("a second graph starts; keep one"));
                 }

@@ -1,52 +1,69 @@
 //! Mini-NDN's `.conf`: `[nodes]`, `[switches]`, and `[links]` with lines such as `a:b delay=10ms`.
 
 use super::attributes::Attributes;
-use super::listing::{Listing, Node, Parsed, Spot};
+use super::link_values::Units;
+use super::listing::{Listing, Node, Parsed, Part, Spot};
 use crate::text_file::TextFile;
 use crate::units;
 use crate::words::counted;
 
+/// NLSR's names and hyperbolic coordinates, which do not bear on routes here.
+const ROUTING_KEYS: [&str; 4] = ["radius", "angle", "network", "router"];
+
 pub fn read(file: &TextFile) -> Parsed<Listing> {
-    let (mut listing, mut section, mut switches) = (Listing::default(), String::new(), 0);
+    let (mut listing, mut section) = (Listing::default(), String::new());
     for (line, text) in file.lines().filter(|it| !it.1.starts_with(';')) {
         let spot = Spot::Line(line);
         if let Some(name) = text.strip_prefix('[') {
             section = name.split(']').next().unwrap_or(name).trim().to_lowercase();
-            if !["nodes", "switches", "links"].contains(&section.as_str()) {
-                listing.warnings.push(format!("the section [{section:.40}] is not read"));
-            }
             continue;
         }
         match section.as_str() {
-            "nodes" | "switches" => {
-                // Mini-NDN ignores letter case. The names stay as [nodes] spells them.
-                let name =
-                    text.split(|it: char| it == ':' || it.is_whitespace()).next().unwrap_or(text);
-                listing.add_node(Node {
-                    label: Some(name.into()),
-                    ..Node::plain(&name.to_lowercase(), spot)
-                });
-                switches += usize::from(section == "switches");
-            }
+            "nodes" | "switches" => add_node(&mut listing, text, section == "nodes", spot)?,
             "links" => add_link(&mut listing, &text.to_lowercase(), spot)?,
             "" => return Err(spot.fault("this stands before any section; start with [nodes]")),
-            _ => {}
+            _ => listing.note_unread(Part::Map, &format!("[{section}]")),
         }
     }
-    listing.warnings.extend(
-        (switches > 0).then(|| {
-            format!("[switches] has {}, each taken as a router", counted(switches, "name"))
-        }),
-    );
+    let nodes = listing.nodes.as_deref_mut().unwrap_or_default();
+    match nodes.iter().filter(|it| !it.has_consumer).count() {
+        0 => nodes.iter_mut().for_each(|it| it.has_consumer = false),
+        switches => listing.warnings.push(format!(
+            "[switches] has {}, each taken as a router with no cache and no consumer",
+            counted(switches, "name")
+        )),
+    }
     Ok(listing)
+}
+
+/// The words of a line after its first, up to any comment.
+fn settings(line: &str) -> Vec<String> {
+    let joined = line.split('=').map(str::trim).collect::<Vec<_>>().join("=");
+    let words = joined.split_whitespace().skip(1).take_while(|it| !it.starts_with(['#', ';']));
+    words.filter(|it| !["_", ":"].contains(it)).map(String::from).collect()
+}
+
+fn add_node(listing: &mut Listing, line: &str, is_host: bool, spot: Spot) -> Parsed<()> {
+    let name = line.split(|it: char| it == ':' || it.is_whitespace()).next().unwrap_or(line);
+    let mut attributes = Attributes::default();
+    for word in settings(&line.to_lowercase().replacen(':', " ", 1)) {
+        let (key, value) = word.split_once('=').unwrap_or((&word, "yes"));
+        if !ROUTING_KEYS.contains(&key) {
+            attributes.add(key, value);
+        }
+    }
+    // Mini-NDN ignores letter case. The names stay as [nodes] spells them.
+    let node = listing.described_node(&name.to_lowercase(), &attributes, spot)?;
+    let cache_chunks = if is_host { node.cache_chunks } else { Some(0) };
+    listing.add_node(Node { label: Some(name.into()), has_consumer: is_host, cache_chunks, ..node })
 }
 
 fn add_link(listing: &mut Listing, line: &str, spot: Spot) -> Parsed<()> {
     let malformed = || spot.fault("expected a link, as in: a:b delay=10ms bw=100 loss=1");
-    let mut words = line.split_whitespace().take_while(|it| !it.starts_with('#'));
-    let ends = words.next().and_then(|it| it.split_once(':')).ok_or_else(malformed)?;
+    let ends =
+        line.split_whitespace().next().and_then(|it| it.split_once(':')).ok_or_else(malformed)?;
     let mut attributes = Attributes::default();
-    for word in words.filter(|&it| it != "_") {
+    for word in settings(line) {
         let (key, value) =
             word.split_once('=').filter(|it| !it.1.is_empty()).ok_or_else(malformed)?;
         let is_bare = units::number(value).is_ok_and(|it| it != 0.0);
@@ -60,10 +77,8 @@ fn add_link(listing: &mut Listing, line: &str, spot: Spot) -> Parsed<()> {
             }
             "loss" => attributes.add("loss_percent", value),
             "delay" | "jitter" | "bw" | "max_queue_size" => attributes.add(key, value),
-            _ => listing.remark(
-                "with a value besides delay, jitter, bw, loss and max_queue_size: it is not read",
-            ),
+            _ => listing.note_unread(Part::Links, key),
         }
     }
-    listing.add_described_link(ends.into(), &attributes, &Attributes::default(), spot)
+    listing.add_described_link(ends.into(), &attributes, &Units::default(), spot)
 }
