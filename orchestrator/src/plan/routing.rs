@@ -6,7 +6,7 @@ use emu_forwarder::internal::{Name, Route, Routes, SecondHop, Way};
 
 use super::{Condition, Consumer, End, FRAME_OVERHEAD_BYTES, Plan};
 use crate::lab::Lab;
-use crate::topology::routes::{Exit, RouteFinder, Routing, Step};
+use crate::topology::routes::{Exit, RouteFinder, Step};
 
 impl Plan {
     /// By router.
@@ -89,10 +89,8 @@ impl<'a> Surveyor<'a> {
             lab.needs(|it| it.second_paths).then(|| vec![Vec::new(); plan.routers]);
         let mut longest_second = Duration::ZERO;
         for (share, holders) in self.holders.iter().enumerate() {
-            let mut nearest = vec![None; plan.routers];
-            for &holder in holders {
-                keep_nearest(&mut nearest, self.steps_to(&finder, condition, holder), holder);
-            }
+            let goals = holders.iter().filter_map(|&holder| plan.goal(lab, condition, holder));
+            let nearest = finder.toward_nearest(goals);
             let steps: Vec<_> = nearest.iter().map(|it| it.map(|(step, _)| step)).collect();
             self.add_share(&mut survey, &finder, share, &steps);
             let of_consumer = |it: &Consumer| {
@@ -118,30 +116,6 @@ impl<'a> Surveyor<'a> {
         survey
     }
 
-    /// None at all if the origin is stopped, or its own link is down.
-    fn steps_to(
-        &self,
-        finder: &RouteFinder,
-        condition: &Condition,
-        origin: usize,
-    ) -> Vec<Option<Step>> {
-        let router = self.lab.origins.at[origin];
-        let mut steps = finder.toward(router);
-        let Some(link) = self.plan.link_of_origin(origin) else {
-            return steps;
-        };
-        let Some([out, back]) = condition.usable(self.plan, link) else {
-            return Vec::new();
-        };
-        let round_trip = out.delay + back.delay;
-        for step in steps.iter_mut().flatten() {
-            step.exit = step.exit.or(Some((link, 0)));
-            step.round_trip += round_trip;
-            step.cost += if self.lab.routing == Routing::Delay { round_trip.as_nanos() } else { 0 };
-        }
-        steps
-    }
-
     fn add_share(
         &self,
         survey: &mut Survey,
@@ -162,10 +136,11 @@ impl<'a> Surveyor<'a> {
                 .to_origins
                 .extend(ways.map(|way| Route { prefix: prefix.clone(), way }));
         }
+        let round_trips = self.round_trips(steps);
         for consumer in &self.plan.consumers {
-            let access = consumer.access_link.map(|link| (link, 0));
-            let path = access.into_iter().chain(self.path(consumer.router.index(), steps));
-            survey.longest_round_trip = survey.longest_round_trip.max(self.round_trip(path));
+            let access = self.round_trip(consumer.access_link.map(|link| (link, 0)));
+            let whole = access + round_trips[consumer.router.index()];
+            survey.longest_round_trip = survey.longest_round_trip.max(whole);
         }
     }
 
@@ -211,7 +186,7 @@ impl<'a> Surveyor<'a> {
         let mut ways = vec![Vec::with_capacity(routers); routers];
         let mut farthest = Duration::ZERO;
         for steps in (0..routers).map(|destination| finder.toward(destination)) {
-            farthest = farthest.max(self.farthest(&steps));
+            farthest = farthest.max(self.round_trips(&steps).into_iter().max().unwrap_or_default());
             for (own, step) in ways.iter_mut().zip(steps) {
                 own.push(step.and_then(|it| self.plan.way(it)));
             }
@@ -229,8 +204,8 @@ impl<'a> Surveyor<'a> {
         path.into_iter().map(both_ways).sum()
     }
 
-    /// The longest round trip from any router to the end of `steps`.
-    fn farthest(&self, steps: &[Option<Step>]) -> Duration {
+    /// From each router to the end of `steps`.
+    fn round_trips(&self, steps: &[Option<Step>]) -> Vec<Duration> {
         let exits = steps
             .iter()
             .enumerate()
@@ -239,10 +214,11 @@ impl<'a> Surveyor<'a> {
         nearest_first.sort_unstable();
         let mut times = vec![Duration::ZERO; steps.len()];
         for (_, router, (link, side)) in nearest_first {
-            times[router] =
-                times[self.lab.map.links[link].ends[1 - side]] + self.round_trip([(link, side)]);
+            // An origin's own link is not among the map's.
+            let onward = self.lab.map.links.get(link).map(|it| times[it.ends[1 - side]]);
+            times[router] = onward.unwrap_or_default() + self.round_trip([(link, side)]);
         }
-        times.into_iter().max().unwrap_or_default()
+        times
     }
 
     fn path(&self, router: usize, steps: &[Option<Step>]) -> impl Iterator<Item = Exit> {
@@ -252,13 +228,5 @@ impl<'a> Surveyor<'a> {
             End::Consumer(_) => None,
         };
         std::iter::successors(exit_of(router), onward)
-    }
-}
-
-/// All routers break ties alike, so the routers of a path agree on its end.
-fn keep_nearest(nearest: &mut [Option<(Step, usize)>], steps: Vec<Option<Step>>, holder: usize) {
-    let length = |(step, holder): &(Step, usize)| (step.cost, step.hops, step.round_trip, *holder);
-    for (best, step) in nearest.iter_mut().zip(steps) {
-        *best = best.iter().copied().chain(step.map(|it| (it, holder))).min_by_key(length);
     }
 }
