@@ -131,6 +131,8 @@ fn topology() -> Value {
     let tree = values(&[("arity", "Children of each router"), ("depth", "Levels below the core")]);
     let provenance =
         ["source", "sha256", "links_sha256", "stand_in"].map(|key| (key, value("As emu wrote it")));
+    let guessed = list("The links whose delay is a guess", list("Its ends", value("A router")));
+    let provenance = [&provenance[..], &[("assumed_delays", guessed)]].concat();
     section(
         "The map: one of map, file, generate and links",
         vec![
@@ -145,7 +147,7 @@ fn topology() -> Value {
             ("links", list("The links, written out", section("A link", inline))),
             ("routers", list("Routers with no link", value("A name"))),
             ("access_trees", section("A tree under each router", tree)),
-            ("provenance", section("Where a stored lab's map came from", provenance.into())),
+            ("provenance", section("Where a stored lab's map came from", provenance)),
         ],
     )
 }

@@ -10,6 +10,7 @@ use super::run::Run;
 use super::swatch::Swatch;
 
 pub const WIDTH: u32 = 900;
+pub const ASSUMED_DELAYS: &str = "SOME LINK DELAYS ARE GUESSES";
 const LEFT: f64 = 16.0;
 pub const ROW: f64 = 23.0;
 /// The PNG is drawn at this scale and then halved, since plotters does not smooth its lines.
@@ -21,6 +22,8 @@ pub trait Subject {
 
     /// What no reader of a figure may miss.
     fn alerts(&self) -> Vec<&'static str>;
+
+    fn has_assumed_delays(&self) -> bool;
 }
 
 pub trait Plot<Of = Run> {
@@ -67,11 +70,13 @@ impl<S, P: Plot<S>> Body for (&P, &S) {
 
 pub fn render<S: Subject, P: Plot<S>>(plot: &P, subject: &S) -> Result<Figure> {
     let legend = plot.legend(subject).into_iter();
+    let guessed =
+        (P::NAME.contains("latency") && subject.has_assumed_delays()).then_some(ASSUMED_DELAYS);
     let heading = Heading {
         name: P::NAME.into(),
         title: P::TITLE.into(),
         caption: vec![subject.caption()],
-        alerts: subject.alerts().into_iter().map(String::from).collect(),
+        alerts: subject.alerts().into_iter().chain(guessed).map(String::from).collect(),
         legend: legend.map(|(label, colour)| (label, Swatch::Block(colour))).collect(),
         size: (WIDTH, plot.height(subject)),
     };

@@ -111,6 +111,10 @@ impl Run {
 }
 
 impl Subject for Run {
+    fn has_assumed_delays(&self) -> bool {
+        self.summary.assumed_delays > 0
+    }
+
     fn caption(&self) -> String {
         let summary = &self.summary;
         let verdict =

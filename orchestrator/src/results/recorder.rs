@@ -83,6 +83,7 @@ impl<'a> Recorder<'a> {
             complete: is_complete,
             stopped_by: ending.stopped_by,
             stand_in: lab.provenance.stand_in,
+            assumed_delays: lab.provenance.assumed_delays.len(),
             idealised: plan.has_directory,
             records: folder.keeps_records,
             routers: lab.map.routers.len(),

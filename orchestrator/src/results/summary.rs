@@ -28,6 +28,9 @@ pub struct Summary {
     /// Why the run is not complete.
     pub stopped_by: Option<String>,
     pub stand_in: bool,
+    /// How many links have a delay that is a guess.
+    #[serde(default)]
+    pub assumed_delays: usize,
     /// Whether routers had the replica directory, which no real network has.
     #[serde(default)]
     pub idealised: bool,

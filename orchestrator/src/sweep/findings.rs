@@ -168,6 +168,7 @@ impl Findings {
             if let Some(summary) = &result.summary {
                 sample.verdict = sample.verdict.max(Some(summary.timing.verdict));
                 sample.idealised |= summary.idealised;
+                sample.has_assumed_delays |= summary.assumed_delays > 0;
             }
         }
         sample

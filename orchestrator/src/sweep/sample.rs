@@ -18,6 +18,7 @@ pub struct Sample {
     pub verdict: Option<Verdict>,
     pub stand_in: bool,
     pub idealised: bool,
+    pub has_assumed_delays: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +57,7 @@ impl Sample {
             verdict: self.verdict.max(other.verdict),
             stand_in: self.stand_in || other.stand_in,
             idealised: self.idealised || other.idealised,
+            has_assumed_delays: self.has_assumed_delays || other.has_assumed_delays,
         }
     }
 

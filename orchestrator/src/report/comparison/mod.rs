@@ -90,6 +90,10 @@ impl Subject for Comparison {
         }
     }
 
+    fn has_assumed_delays(&self) -> bool {
+        self.entries.iter().any(|it| it.run.has_assumed_delays())
+    }
+
     fn alerts(&self) -> Vec<&'static str> {
         let mut alerts: Vec<_> = self.entries.iter().flat_map(|it| it.run.alerts()).collect();
         alerts.sort_unstable();

@@ -3,7 +3,7 @@
 use super::chart::{Chart, Mark, colour};
 use super::ranking;
 use crate::report::canvas::{GREY, shortened};
-use crate::report::figure::{Heading, ROW, WIDTH};
+use crate::report::figure::{ASSUMED_DELAYS, Heading, ROW, WIDTH};
 use crate::report::swatch::Swatch;
 use crate::sweep::{Axis, Kind, MODE, Sample};
 use crate::words::counted;
@@ -69,7 +69,9 @@ impl Chart<'_> {
 
     fn alerts(&self) -> Vec<String> {
         let has_no_logarithm = |it: &Mark| it.interval.is_some_and(|it| it.mean <= 0.0);
+        let shows_time = self.figure.y.iter().any(|it| it.name().contains("_ms"));
         let general = [
+            (shows_time && self.samples().any(|it| it.has_assumed_delays), ASSUMED_DELAYS),
             (self.samples().any(|it| it.stand_in), "STAND-IN MAP, not the real network"),
             (self.findings.outline.quick, "QUICK FORM"),
             (
