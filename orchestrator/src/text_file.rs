@@ -33,17 +33,21 @@ impl TextFile {
     /// From UTF-8, or from UTF-16 with a byte order mark.
     pub fn decode(label: String, bytes: &[u8]) -> Checked<Self> {
         let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
-        if text.contains('\0') {
-            let fix = "save it as UTF-8 text, which may be packed with gzip or zstd";
-            return Err(BadInput::at(label, format!("is not UTF-8 text; {fix}")));
-        }
         let text = with_unix_line_ends(&text);
+        let error_at = |mark: char, problem: &str| {
+            let line = text.split(mark).next().unwrap_or_default().matches('\n').count() + 1;
+            BadInput::at(format!("{label}:{line}"), format!("this line is not UTF-8 text{problem}"))
+        };
+        if text.contains('\0') {
+            return Err(error_at(
+                '\0',
+                "; save the file as UTF-8, packed with gzip or zstd or not at all",
+            ));
+        }
         if is_malformed {
-            let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
-            let line = before.matches('\n').count() + 1;
-            let problem = "this line is not UTF-8 text, so the file may be in a legacy encoding \
-                           such as Latin-1 or Windows-1252; save the file as UTF-8";
-            return Err(BadInput::at(format!("{label}:{line}"), problem));
+            let problem = ", so the file may be in a legacy encoding such as Latin-1 or \
+                           Windows-1252; save the file as UTF-8";
+            return Err(error_at(char::REPLACEMENT_CHARACTER, problem));
         }
         Ok(Self { label, text, sha256: sha256(bytes) })
     }

@@ -49,7 +49,10 @@ pub fn read(
     let overrides = read_overrides(top, selector, catalog.chunk_bytes)?;
     let count = selector.map.routers.len();
     let sizes_all = [SIZES, &["proportional_to"]].concat().iter().any(|it| cache.get(it).is_some());
-    let of_map = |name| roles.cache_chunks.get(name).copied().filter(|_| !sizes_all);
+    let of_map = |name| match roles.cacheless.contains(name) {
+        true => Some(0),
+        false => roles.cache_chunks.get(name).copied().filter(|_| !sizes_all),
+    };
     let mut own_sizes: Vec<_> = selector.map.routers.iter().map(of_map).collect();
     for (routers, changes) in &overrides {
         routers.iter().for_each(|&it| own_sizes[it] = changes.cache_chunks.or(own_sizes[it]));

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use serde::de::IgnoredAny;
 
-use super::KEYS;
 use super::library::{LABS, Location, default_name};
 use super::merge::{self, Setting};
 use super::yaml::{self, Field, Source, Value, Yaml};
@@ -14,8 +13,6 @@ use crate::text_file::{self, TextFile};
 use crate::topology::readers::Format;
 
 const MAX_EXTENDS: usize = 16;
-/// The lines in which a lab shows one of its keys.
-const OPENING_LINES: usize = 1000;
 
 /// A lab's YAML with all layers merged, not yet checked.
 #[derive(Clone)]
@@ -64,25 +61,27 @@ fn is_map(path: &Path) -> bool {
     Format::of_ending(path).is_some() || !TextFile::read(path).is_ok_and(|it| has_lab_key(&it))
 }
 
-/// Found without parsing, which would take many times the size of a large map.
+/// Found without parsing it as YAML, which would take many times the size of a large map.
 fn has_lab_key(file: &TextFile) -> bool {
-    let is_lab_key = |key: &str| {
-        // A map in JSON may have those two.
-        let mut own =
-            KEYS.iter().filter(|it| !["name", "nodes"].contains(it)).chain(&["lab", "studies"]);
-        own.any(|it| it.eq_ignore_ascii_case(key.trim_matches(['{', ' ', '"', '\''])))
+    let is_one_of = |keys: &[&str], key: &str| {
+        keys.iter().any(|it| it.eq_ignore_ascii_case(key.trim_matches(['{', ' ', '"', '\''])))
     };
+    let names_a_base = |key: &str| is_one_of(&["extends", "lab", "studies"], key);
     if let Ok(json) = serde_json::from_str::<BTreeMap<String, IgnoredAny>>(&file.text) {
-        return json.keys().any(|it| is_lab_key(it));
+        return json.keys().any(|it| names_a_base(it) || is_one_of(&["topology"], it));
     }
-    if file.text.trim_start().strip_prefix('{').is_some_and(|it| !it.trim_start().starts_with('"'))
-    {
-        return true;
+    let first = file.lines().next().unwrap_or_default().1;
+    // `Topology: campus` is a map's title.
+    let is_entry = |(key, value): (&str, &str)| {
+        let opens_section = value.trim_start().chars().next().is_none_or(|it| "{#&*".contains(it));
+        names_a_base(key) || (opens_section && is_one_of(&["topology"], key))
+    };
+    match first.chars().next() {
+        // Mini-NDN may have a node `lab: _`.
+        Some('[' | ';') => false,
+        Some('{') if first.len() > 1 && !first[1..].trim_start().starts_with('"') => true,
+        _ => file.lines().filter_map(|it| it.1.split_once(':')).any(is_entry),
     }
-    let mut entries = file.lines().take(OPENING_LINES).filter_map(|it| it.1.split_once(':'));
-    // BRITE starts with `Topology: (`, and a Mini-NDN node may be `cache: _`.
-    !file.lines().next().is_some_and(|it| it.1.starts_with(['[', ';']))
-        && entries.any(|(key, value)| is_lab_key(key) && !value.trim_start().starts_with('('))
 }
 
 /// A bare map file stands for a lab with every default.

@@ -1,6 +1,6 @@
 //! What a map file says of its routers besides their links. A lab's own keys go over it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
 pub struct Roles {
@@ -10,6 +10,8 @@ pub struct Roles {
     pub replicas: Option<usize>,
     /// By router.
     pub cache_chunks: BTreeMap<String, usize>,
+    /// Hosts and switches. Only a lab's `nodes` gives them a cache.
+    pub cacheless: BTreeSet<String>,
 }
 
 #[derive(Default)]

@@ -66,6 +66,13 @@ const OTHER_MAPS: &[(&str, &str)] = &[
     ),
     ("m.txt", "# source\n1|2|-1\n2|3|0|bgp\n"),
     ("m.intra", "a b 2\nb a 3\nb c 1.5\n"),
+    ("m.ned", include_str!("../maps/ned-roles.ned")),
+    ("m.ned", include_str!("../maps/ned-loop.ned")),
+    ("m.xml", include_str!("../maps/fnss.xml")),
+    ("m.xml", include_str!("../maps/sndlib.xml")),
+    ("m.gml", include_str!("../maps/unplaced-shortcut.gml")),
+    ("m.json", include_str!("../maps/pos-dist.json")),
+    ("m.csv", include_str!("../maps/title-row.csv")),
     ("m.ned", "network n {\n node[0].face++ <--> { delay = 1.5ms; } <--> node[1].face++;\n}\n"),
 ];
 const LAB: &str = "\

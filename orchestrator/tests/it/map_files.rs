@@ -43,7 +43,6 @@ fn each_direction_keeps_its_delay_and_weight() {
         json!([{"a": "a", "b": "b", "delay": "10ms", "weight": 1.5, "back": {"delay": "30ms", "weight": 4.0}}])
     );
     assert_eq!(sandbox.emu(&["check", "--json", "latencies.intra"]).json()["links"], 1);
-    sandbox.emu(&["check", "weights.intra"]).ended(2, &["name latencies.intra"]);
 }
 
 #[test]
@@ -60,12 +59,12 @@ fn a_bad_line_is_one_error_with_its_number() {
         ("m.intra", "a b 1\nb c", "m.intra:2: expected two routers and a number"),
         ("m.intra", "a b 1\nRome,+Italy4 Pisa,+Ita", "m.intra:2: expected two routers"),
         ("m.intra", "a b 1\n\nb c -2", "m.intra:3: the delay \"-2\" is out of range"),
-        ("m.intra", "a b 1,000", "m.intra:1: the delay \"1,000\" is not a number"),
+        ("m.intra", "a b 1,000", "m.intra:1: the delay \"1,000\" may be 1 or 1000"),
         ("m.intra", "a b 1\na b 2", "m.intra:2: line 1 gives this link another delay"),
         ("m.intra", "a a 1", "m.intra:1: links a to itself"),
         ("m.intra", "a b 1e8", "m.intra:1: the delay is over 10 s"),
         ("m.intra", "# nothing", "m.intra: holds no links"),
-        ("m.ned", "\nnode[1].face++ <--> { delay = 5", "m.ned:2: expected node[1]"),
+        ("m.ned", "\nnode[1].face++ <--> { delay = 5", "m.ned:2: expected a router"),
     ] {
         let sandbox = Sandbox::new("");
         sandbox.write(name, content);

@@ -91,3 +91,21 @@ workload: {requests: 1}
         assert_near(request.ideal_ms(), round_trip, 0.002);
     }
 }
+
+#[test]
+fn each_router_asks_the_nearest_replica_and_a_tie_goes_to_the_first_origin() {
+    let lab = "\
+topology: {generate: {kind: line, routers: 7}}
+origins: {at: [r0, r4, r6], replicas: 3, delay: 2ms}
+cache: {size: 0}
+workload: {warmup: 0, requests: 200, rate: 1}
+";
+    let nearest = [(0, 4.0), (0, 6.0), (0, 8.0), (4, 6.0), (4, 4.0), (4, 6.0), (6, 4.0)];
+    let results = Sandbox::new(lab).sim(&[]);
+    for row in results.requests() {
+        let (origin, round_trip) = nearest[row["router"][1..].parse::<usize>().unwrap()];
+        assert_eq!(&row["served_by"], format!("origin-r{origin}"));
+        assert_eq!(row.number("latency_ms"), round_trip);
+    }
+    assert_eq!(results.summary["satisfied"], 200);
+}

@@ -56,10 +56,9 @@ fn clear_other_caches(listing: &mut Listing, candidates: Option<&str>) {
     });
     let Some(nodes) = &mut listing.nodes else { return };
     let has_sizes = nodes.iter().any(|it| it.cache_chunks.is_some());
-    for node in nodes {
+    for node in nodes.iter_mut().filter(|it| it.cache_chunks.is_none()) {
         let is_left_out = candidates.as_ref().is_some_and(|it| !it.contains(node.id.as_str()));
-        if has_sizes || is_left_out || node.has_origin || node.has_consumer {
-            node.cache_chunks.get_or_insert(0);
-        }
+        node.is_cacheless = is_left_out || node.has_origin || node.has_consumer;
+        node.cache_chunks = has_sizes.then_some(0);
     }
 }

@@ -57,6 +57,8 @@ pub struct Node {
     pub label: Option<String>,
     pub coordinates: Option<Coordinates>,
     pub cache_chunks: Option<usize>,
+    /// It is a host or a switch, whatever size a lab gives its caches.
+    pub is_cacheless: bool,
     pub has_origin: bool,
     pub has_consumer: bool,
     pub spot: Spot,

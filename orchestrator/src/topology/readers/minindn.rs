@@ -54,8 +54,13 @@ fn add_node(listing: &mut Listing, line: &str, is_host: bool, spot: Spot) -> Par
     }
     // Mini-NDN ignores letter case. The names stay as [nodes] spells them.
     let node = listing.described_node(&name.to_lowercase(), &attributes, spot)?;
-    let cache_chunks = if is_host { node.cache_chunks } else { Some(0) };
-    listing.add_node(Node { label: Some(name.into()), has_consumer: is_host, cache_chunks, ..node })
+
+    listing.add_node(Node {
+        label: Some(name.into()),
+        has_consumer: is_host,
+        is_cacheless: !is_host,
+        ..node
+    })
 }
 
 fn add_link(listing: &mut Listing, line: &str, spot: Spot) -> Parsed<()> {

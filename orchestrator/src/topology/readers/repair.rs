@@ -109,30 +109,31 @@ fn merge(
     repairs: &mut Repairs,
 ) -> (Vec<Pair>, usize) {
     let mut merged: BTreeMap<[usize; 2], [Option<Values>; 2]> = BTreeMap::new();
-    let (mut loops, mut parallel) = (0, 0);
+    let (mut loops, mut parallel, mut too_quick) = (0, 0, 0);
+    let light = |[a, b]: [usize; 2]| {
+        let micros = positions[a]?.fibre_micros_to(positions[b]?);
+        Some(Duration::from_micros(micros.round() as u64))
+    };
     for link in &listing.links {
         let [a, b] = link.ends.map(|end| routers.of_end[end]);
-        let side = usize::from(listing.is_directed && a > b);
-        let earlier = &mut merged.entry([a.min(b), a.max(b)]).or_default()[side];
+        let (ends, side) = ([a.min(b), a.max(b)], usize::from(listing.is_directed && a > b));
+        let earlier = &mut merged.entry(ends).or_default()[side];
         loops += usize::from(a == b);
         parallel += usize::from(a != b && earlier.is_some());
-        let own =
-            Values { delay: link.values.delay.or(link.values.delay_by_length), ..link.values };
+        let Values { delay, delay_by_length, .. } = link.values;
+        let least = light(ends).map(|it| it.mul_f64(LIGHT_TOLERANCE));
+        too_quick += usize::from(delay.is_some() && delay < least);
+        let own = Values { delay: delay.or(delay_by_length).or(light(ends)), ..link.values };
         *earlier = Some(earlier.map_or(own, |it| it.beside(own)));
     }
-    let (distinct, mut too_quick) = (merged.len(), 0);
+    let distinct = merged.len();
     let pair = |(ends, [out, back]): ([usize; 2], [Option<Values>; 2])| {
-        let light = positions[ends[0]].zip(positions[ends[1]]).map(|(a, b)| a.fibre_micros_to(b));
-        let by_position = light.map(|micros| Duration::from_micros(micros.round() as u64));
         let [out, back] = [out.or(back), back.or(out)].map(Option::unwrap_or_default);
         let sides = [(out, back), (back, out)].map(|(own, other)| Values {
-            delay: own.delay.or(other.delay).or(by_position),
+            delay: own.delay.or(other.delay),
             rate: own.rate.or(other.rate),
             ..own
         });
-        let least = by_position.map(|it| it.mul_f64(LIGHT_TOLERANCE));
-        too_quick +=
-            usize::from(sides.iter().any(|it| it.delay < least && it.delay != it.delay_by_length));
         Pair { ends, sides }
     };
     let pairs = merged.into_iter().filter(|([a, b], _)| a != b).map(pair).collect();

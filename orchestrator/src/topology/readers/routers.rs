@@ -94,6 +94,7 @@ impl Routers {
             origins: sites(|it| it.has_origin, listing.drawn_origins),
             consumers: sites(|it| it.has_consumer, listing.drawn_consumers),
             replicas: listing.replicas,
+            cacheless: all().filter(|it| it.1.is_cacheless).map(|it| it.0).collect(),
             cache_chunks: all().filter_map(|(name, it)| Some((name, it.cache_chunks?))).collect(),
         }
     }

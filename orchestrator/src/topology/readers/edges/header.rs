@@ -21,7 +21,6 @@ const ROUTER_WORDS: &[&str] =
 /// A column with such a word is about an end, but does not name it.
 const DETAIL_WORDS: &[&str] =
     &["port", "interface", "if", "lat", "latitude", "lon", "lng", "longitude", "time", "date"];
-const SAMPLE_ROWS: usize = 50;
 
 pub struct Header<'a> {
     pub table: Table<'a>,
@@ -49,6 +48,10 @@ impl<'a> Header<'a> {
     }
 
     fn of(table: Table<'a>) -> Option<Self> {
+        // That starts the values of a link, as NetworkX writes them.
+        if table.header.iter().any(|it| it.contains('{')) {
+            return None;
+        }
         let keys: Vec<String> = table.header.iter().map(|it| key_of(it)).collect();
         let first_value = keys.iter().position(|it| link_keys::meaning(it).is_some());
         let ends = named_ends(&table.header, &keys, first_value.is_some())
@@ -73,14 +76,25 @@ impl<'a> Header<'a> {
     }
 }
 
-/// Whether the supposed header is a link itself, such as `src dst 5`.
+/// Whether the supposed header is a link itself, such as `src dst 5`, or `node1 node2` where other
+/// rows have those routers too.
 fn names_routers(table: &Table, ends: [usize; 2]) -> bool {
-    let is_end = |cell: &str| ends.iter().any(|&it| table.header[it] == cell);
+    let names = ends.map(|it| table.header[it].as_str());
+    if table.header.iter().any(|it| it.starts_with(|it: char| it.is_ascii_digit())) {
+        return true;
+    }
+    let is_usual =
+        [["source", "target"], ["from", "to"]].contains(&names) && table.header_line == 1;
     let bare = Table::without_header(table.file, table.separator(), 0);
-    let mut others = bare.rows().take(SAMPLE_ROWS).flatten().filter(|it| !table.repeats_header(it));
-    let has_number = table.header.iter().any(|it| it.starts_with(|it: char| it.is_ascii_digit()));
-    has_number
-        || others.any(|row| row.cells.len() <= 3 && row.cells.iter().take(2).any(|it| is_end(it)))
+    let lines = bare.lines(|_| false).filter(|it| names.iter().any(|name| it.1.contains(name)));
+    let mut others = lines.flat_map(|(line, text)| bare.row(line, text));
+    let has_one = |row: Row| {
+        let is_link = row.cells.len() == 2 || row.cells.get(2).is_some_and(|it| looks_numeric(it));
+        is_link
+            && !table.repeats_header(&row)
+            && row.cells[..2].iter().any(|it| names.contains(&&**it))
+    };
+    !is_usual && others.any(has_one)
 }
 
 fn named_ends(

@@ -1,9 +1,18 @@
 //! Maps in other tools' formats.
 
+mod estimates;
+mod opening;
+mod roles;
+mod samples;
+mod tables;
+mod values;
+
 use serde_json::{Value, json};
 
 use crate::harness::{Sandbox, rows_of};
 use crate::prerequisites::reference_data;
+
+const NOT_A_MAP: &str = "not a map format that emu reads";
 
 /// One map, as each format writes it.
 pub const ZURICH_TO_ROME: &[(&str, &str)] = &[
@@ -46,6 +55,23 @@ fn sandbox_with(name: &str, content: &str) -> Sandbox {
 
 fn links(name: &str, content: &str) -> Value {
     sandbox_with(name, content).resolved(&[])["topology"]["links"].clone()
+}
+
+/// The links of a lab that is written out, as in `a b 5ms rate=1Mbit, b c 2ms`.
+fn link_lines(lab: &Value) -> String {
+    let line = |link: &Value| {
+        let plain = ["a", "b", "delay"].map(|key| link[key].to_string());
+        let named = ["jitter", "loss", "rate", "queue", "weight", "back"]
+            .into_iter()
+            .filter_map(|key| Some(format!("{key}={}", link.get(key)?)));
+        plain.into_iter().chain(named).collect::<Vec<_>>().join(" ").replace('"', "")
+    };
+    lab["topology"]["links"].as_array().unwrap().iter().map(line).collect::<Vec<_>>().join(", ")
+}
+
+fn cache_sizes<const N: usize>(lab: &Value, routers: [&str; N]) -> [u64; N] {
+    let size = |settings: &Value| settings["cache"]["size"].as_u64();
+    routers.map(|router| size(&lab["nodes"][router]).or(size(lab)).unwrap())
 }
 
 #[test]
@@ -100,9 +126,9 @@ fn coordinates_give_the_delay_and_each_repair_is_counted() {
     );
     // A quarter of the way round the Earth is 10,007.5 km.
     let expected = json!([
-        {"a": "?-2", "b": "?-3-3", "delay": "7ms"},
-        {"a": "?-2", "b": "Equator", "delay": "7ms"},
-        {"a": "Equator", "b": "Pole", "delay": "50.038ms", "rate": "5Mbit"},
+        {"a": "?-2", "b": "?-3-3", "delay": "7ms", "rate": "1Mbit"},
+        {"a": "?-2", "b": "Equator", "delay": "7ms", "rate": "1Mbit"},
+        {"a": "Equator", "b": "Pole", "delay": "50.038ms", "rate": "6Mbit"},
     ]);
     assert_eq!(sandbox.resolved(&["link_defaults.delay=7ms"])["topology"]["links"], expected);
 }
@@ -113,7 +139,7 @@ fn an_edge_list_may_give_each_direction_and_a_guessed_unit_is_pointed_out() {
     sandbox
         .emu(&["sim", "m.txt"])
         .ended(0, &["2 links with a delay that has no unit: taken as ms", "1 link with no delay"]);
-    let expected = json!([{"a": "Rome,+Italy", "b": "b", "delay": "10ms", "back": {"delay": "30ms"}}, {"a": "b", "b": "c", "delay": "1ms"}]);
+    let expected = json!([{"a": "Rome,+Italy", "b": "b", "delay": "10ms", "back": {"delay": "30ms"}}, {"a": "b", "b": "c", "delay": "30ms"}]);
     assert_eq!(sandbox.resolved(&[])["topology"]["links"], expected);
     assert_eq!(links("m.csv", "a,b\nb,c\n").as_array().unwrap().len(), 2);
 }
@@ -128,8 +154,19 @@ fn a_lab_in_json_or_with_another_ending_is_still_a_lab() {
 }
 
 #[test]
+fn a_map_that_has_a_labs_words_is_still_a_map() {
+    for text in ["Topology: campus\n\na b 5\n", "[nodes]\nlab: _\nb: _\n[links]\nlab:b delay=5ms\n"]
+    {
+        assert_eq!(
+            sandbox_with("m.txt", text).emu(&["check", "--json", "m.txt"]).json()["links"],
+            1
+        );
+    }
+}
+
+#[test]
 fn a_bad_map_is_one_error_with_its_place() {
-    let deep = "<a>".repeat(100_000);
+    let deep = "<graphml>".repeat(100_000);
     for (name, content, problem) in [
         ("m.graphml", "<graphml>\n<graph>\n<node id=", "m.graphml:"),
         (
@@ -149,7 +186,11 @@ fn a_bad_map_is_one_error_with_its_place() {
             "graph [ node [ id 1 ]\nnode [ id 1 ] edge [ source 1 target 1 ] ]",
             "m.gml:2: the router \"1\" is listed twice",
         ),
-        ("m.gml", "graph [ node [ id 1 Latitude 123 ] ]", "m.gml:1: the latitude \"123\""),
+        (
+            "m.gml",
+            "graph [ node [ id 1 lat 123 lon 5 ] node [ id 2 ] edge [ source 1 target 2 ] ]",
+            "m.gml:1: the latitude 123",
+        ),
         (
             "m.json",
             "{\"nodes\": [{\"id\": 1}], \"links\": [{\"source\": 1}]}",
@@ -269,11 +310,19 @@ fn what_is_not_read_or_is_in_doubt_is_pointed_out() {
         )
     };
     for (name, text, warning) in [
-        ("m.gml", gml("packet_loss 0.1 LinkLabel \"x\""), "not read: packet_loss;"),
+        ("m.gml", gml("ber 0.1 LinkLabel \"x\""), "not read: ber (of links);"),
         ("m.gml", gml("bw 10"), "1 link with no rate, though others have one"),
         ("m.gml", gml("bw 0.0001"), "1 link with a rate under 1kbit"),
-        ("m.csv", "from,to,Bandwidth (MBps)\na,b,10".into(), "not read: bandwidth_m_bytes"),
-        ("m.txt", "4 3\n0 1\n1 2\n2 3".into(), "remove it if it counts"),
+        ("m.csv", "from,to,Bandwidth (MBps)\na,b,10".into(), "1 link with a rate in bytes"),
+        ("m.gml", gml("delay_ms 1 latency_ms 2"), "not read: latency_ms beside delay_ms"),
+        ("m.gml", gml("LinkLabel \"OC-48\""), "not read: linklabel"),
+        (
+            "m.gml",
+            gml("delay_ms 1")
+                .replace("id 1", "id 1 lat 51 lon 0")
+                .replace("id 2", "id 2 lat 39 lon -77"),
+            "1 link with a delay that beats light",
+        ),
     ] {
         sandbox_with(name, &text).emu(&["check", name]).ended(0, &[warning]);
     }
