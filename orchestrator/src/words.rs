@@ -39,6 +39,11 @@ pub fn snake_case(text: &str) -> String {
     words.collect::<Vec<_>>().join("_")
 }
 
+/// With one plain space for each run of blanks, such as a pasted no-break space.
+pub fn single_spaced(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// `a, b and 3 more`.
 pub fn listed(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
     let others = items.len().saturating_sub(most);

@@ -8,7 +8,7 @@ use anyhow::Result;
 use emu_forwarder::internal::{NO_FILE, PolicySpec};
 
 use super::Lab;
-use super::sheet::{self, Sheet};
+use super::sheet::Sheet;
 use crate::error::{BadInput, Checked};
 use crate::results::Text;
 use crate::text_file::TextFile;
@@ -77,7 +77,7 @@ fn read_file(
     let sheet = Sheet::open(file, &["router", "object"], &lab.map)?;
     sheet.refuse_misspelt("chunk")?;
     sheet.for_each(|row| {
-        let (router, object) = (row.router()?, row.parsed("object", sheet::whole_number)?);
+        let (router, object) = (row.router()?, row.whole_number("object")?);
         let (name, capacity) = (&lab.map.routers[router], lab.routers[router].cache_chunks);
         let (catalog, chunks) = (lab.workload.catalog, lab.catalog.chunks(object));
         if !readers.contains(&router) {
@@ -86,7 +86,7 @@ fn read_file(
         if lab.workload.trace.is_none() && !(1..=catalog).contains(&object) {
             return Err(row.error(format!("object {object} is not in the catalog; use 1 to {catalog}")));
         }
-        match row.cell("chunk").map(|_| row.parsed("chunk", sheet::whole_number)).transpose()? {
+        match row.cell("chunk").map(|_| row.whole_number("chunk")).transpose()? {
             None => all[router].extend(chunks_of(lab, object)),
             Some(chunk) if chunk < chunks => drop(all[router].insert((object, chunk))),
             Some(chunk) => {

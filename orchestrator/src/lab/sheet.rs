@@ -7,12 +7,15 @@ use crate::table::{self, Table, numbers};
 use crate::text_file::TextFile;
 use crate::topology::Map;
 use crate::units;
-use crate::words::{nearest, snake_case};
+use crate::words::{nearest, single_spaced, snake_case};
+
+/// From here on a spreadsheet rounds a number into scientific notation unasked.
+const ROUNDED_FROM: u64 = 100_000_000_000;
 
 pub struct Sheet<'a> {
     table: Table<'a>,
     map: &'a Map,
-    /// `None` where routers differ only in letter case.
+    /// `None` where routers differ only in letter case or spacing.
     by_lowercase: HashMap<String, Option<usize>>,
     /// The header, in snake case.
     columns: Vec<String>,
@@ -47,7 +50,7 @@ impl<'a> Sheet<'a> {
         let mut by_lowercase = HashMap::new();
         for (router, name) in map.routers.iter().enumerate() {
             by_lowercase
-                .entry(name.to_lowercase())
+                .entry(single_spaced(name).to_lowercase())
                 .and_modify(|it| *it = None)
                 .or_insert(Some(router));
         }
@@ -129,22 +132,30 @@ impl Row<'_> {
         self.parsed(column, |text| units::number(&self.sheet.table.plain_number(position, text)?))
     }
 
+    /// As `whole_number`, or in scientific notation.
+    pub fn whole_number(&self, column: &str) -> Checked<u64> {
+        self.parsed(column, |text| {
+            let exact = || units::whole_number(&numbers::plain(text, |_| false).ok()?).ok();
+            whole_number(text)
+                .or_else(|problem| exact().filter(|&it| it < ROUNDED_FROM).ok_or(problem))
+        })
+    }
+
     pub fn router(&self) -> Checked<usize> {
         let Sheet { map, by_lowercase, .. } = self.sheet;
         self.parsed("router", |name| {
             // Our own files put a ' before a name that a spreadsheet would run.
             let guarded = name.strip_prefix('\'').and_then(|rest| map.router(rest));
             let exact = guarded.or_else(|| map.router(name));
-            exact.or_else(|| *by_lowercase.get(&name.to_lowercase())?).ok_or_else(|| match nearest(
-                name,
-                map.routers.iter().map(String::as_str),
-            ) {
-                Some(near) => format!("is not a router; did you mean \"{near}\"?"),
-                None => format!(
-                    "is not a router; use a name from the map, such as \"{}\"",
-                    map.routers[0]
-                ),
-            })
+            exact.or_else(|| *by_lowercase.get(&single_spaced(name).to_lowercase())?).ok_or_else(
+                || match nearest(name, map.routers.iter().map(String::as_str)) {
+                    Some(near) => format!("is not a router; did you mean \"{near}\"?"),
+                    None => format!(
+                        "is not a router; use a name from the map, such as \"{}\"",
+                        map.routers[0]
+                    ),
+                },
+            )
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{rocketfuel, xml};
+use super::{caida, rocketfuel, xml};
 use crate::error::BadInput;
 use crate::text_file::{self, TextFile};
 
@@ -69,6 +69,7 @@ impl Format {
             return None;
         }
         Self::of_ending(path).or_else(|| match Self::of_content(file)? {
+            Self::Edges if ["json", "xml"].contains(&text_file::ending(path).as_str()) => None,
             Self::Edges if rocketfuel::is_one_of_a_pair(path) => Some(Self::Rocketfuel),
             other => Some(other),
         })
@@ -81,9 +82,6 @@ impl Format {
         let has = |wanted: &dyn Fn(&str) -> bool| lines.iter().any(|it| wanted(it));
         let first = lines.first().map_or("", String::as_str);
         let opening = lines[..lines.len().min(2)].concat().replace(char::is_whitespace, "");
-        // Small delays could pass for relations, but none is -1 or 0.
-        let is_relation =
-            |it: &str| matches!(it.split('|').nth(2).map(str::trim), Some("-1" | "0"));
         let is_router = |it: &str| it.split('#').next().is_some_and(|it| it.trim() == "router");
         Some(match first {
             _ if first.starts_with('{') => Self::NodeLink,
@@ -93,7 +91,7 @@ impl Format {
             _ if has(&is_router) => Self::NdnSim,
             _ if has(&|it| it.starts_with("network ")) && file.text.contains("<-->") => Self::Ned,
             _ if first.contains("->") && first.contains('@') => Self::Cch,
-            _ if first.starts_with(char::is_numeric) && has(&is_relation) => Self::Caida,
+            _ if caida::is_recognised(file) => Self::Caida,
             // Pajek, SNDlib's own text, LEMON, and lists in JSON.
             _ if first.starts_with(['*', '?', '@', '[']) => return None,
             _ if file.text.starts_with("%%MatrixMarket") => return None,

@@ -1,5 +1,6 @@
 //! NetworkX's node-link JSON.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 
 use serde_json::Value;
@@ -71,8 +72,13 @@ fn settle_ends(listing: &mut Listing) {
 }
 
 /// Python writes it for a missing number, though JSON has no such thing.
-fn without_nan(text: &str) -> String {
-    text.replace("\": NaN", "\": null").replace("\":NaN", "\":null")
+fn without_nan(text: &str) -> Cow<'_, str> {
+    let places = ["\": NaN", "\":NaN", "[NaN", " NaN,", " NaN]", " NaN\n"];
+    let mut json = Cow::from(text);
+    for place in places.into_iter().filter(|it| text.contains(it)) {
+        json = json.replace(place, &place.replace("NaN", "null")).into();
+    }
+    json
 }
 
 fn attributes_in(json: &str, spot: Spot) -> Parsed<Attributes> {

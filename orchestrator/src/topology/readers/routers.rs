@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::geography::Position;
 use super::listing::{Coordinates, Listing, Node, Parsed, Part};
 use crate::topology::{Roles, Sites, check_name};
-use crate::words::nearest;
+use crate::words::{nearest, single_spaced};
 
 /// In order of name, so that the order of a file's lines changes no estimate.
 pub struct Routers {
@@ -116,11 +116,7 @@ fn refuse_case_twins(listing: &Listing) -> Parsed<()> {
 
 /// A router's label, or its id. Also returns how many repeat an earlier one.
 fn names(nodes: &[Node]) -> Parsed<(Vec<String>, usize)> {
-    let wish = |node: &Node| {
-        node.label
-            .as_ref()
-            .map_or(node.id.clone(), |it| it.split_whitespace().collect::<Vec<_>>().join(" "))
-    };
+    let wish = |node: &Node| node.label.as_deref().map_or(node.id.clone(), single_spaced);
     let mut wishes: HashMap<String, usize> = HashMap::new();
     nodes.iter().for_each(|node| *wishes.entry(wish(node)).or_default() += 1);
     let mut made = HashSet::new();

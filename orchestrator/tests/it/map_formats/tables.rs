@@ -15,6 +15,7 @@ fn variants(clean: &str) -> Vec<String> {
             clean.to_uppercase().replace("R1", "r1").replace("R2", "r2").replace("R3", "r3")
         ),
         format!("sep=;\n{}", clean.replace(',', ";").replace('.', ",")),
+        clean.replace(",4", ",4.0").replace("r2,7,0", "r2,0.7E+01,0"),
         format!("# {clean}").replace(',', " "),
         format!(
             "{header}\n# a note\n#{}\n{}",
@@ -79,6 +80,8 @@ fn a_header_is_told_from_a_title_and_from_a_link() {
     for (text, links) in [
         ("Links from A to B\nsource target delay_ms\n1 2 5\n", "1 2 5ms"),
         ("Campus backbone links\n\n1 2 5\n2 3 7\n", "1 2 5ms, 2 3 7ms"),
+        ("New York,Boston,2\nOslo,New\u{a0}York,3\n", "Boston New York 2ms, New York Oslo 3ms"),
+        ("Relations\n\"1\";2;-1\n;;\n2;3;0\n", "1 2 1ms, 2 3 1ms"),
         ("# delay in ms\n1 2 5\n2 3 7\n", "1 2 5ms, 2 3 7ms"),
         ("# FromNodeId\tToNodeId\n1\t2\n", "1 2 1ms"),
         ("src dst\nsrc r\nr dst\n", "dst r 1ms, dst src 1ms, r src 1ms"),

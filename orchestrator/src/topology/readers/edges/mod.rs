@@ -13,6 +13,7 @@ use super::listing::{Fault, Listing, Parsed, Spot};
 use crate::error::Checked;
 use crate::table::{Row, Table};
 use crate::text_file::TextFile;
+use crate::words::single_spaced;
 use header::Header;
 
 /// With `is_named_for_weights`, a third column that has no name is not taken for a delay.
@@ -56,7 +57,7 @@ fn add_described_rows(listing: &mut Listing, table: &Table, ends: [usize; 2]) ->
                 attributes.add(key, cell);
             }
         }
-        listing.add_described_link([a, b], &attributes, &Units::default(), spot)?;
+        add_link(listing, [a, b], &attributes, spot)?;
     }
     Ok(())
 }
@@ -94,9 +95,14 @@ fn add_bare_rows(listing: &mut Listing, file: &TextFile, is_named_for_weights: b
                 ));
             }
         };
-        listing.add_described_link([&cells[0], &cells[1]], &attributes, &Units::default(), spot)?;
+        add_link(listing, [&cells[0], &cells[1]], &attributes, spot)?;
     }
     refuse_counts(listing)
+}
+
+fn add_link(listing: &mut Listing, ends: [&str; 2], own: &Attributes, spot: Spot) -> Parsed<()> {
+    let [a, b] = ends.map(single_spaced);
+    listing.add_described_link([&a, &b], own, &Units::default(), spot)
 }
 
 fn number_in(table: &Table, row: &Row, column: usize, key: &str) -> Parsed<String> {
