@@ -16,6 +16,8 @@ use cells::Splitter;
 
 /// The lines in which a header is looked for.
 const LONGEST_TITLE: usize = 50;
+/// The rows in which a table shows its decimal mark.
+const MARK_SAMPLE_ROWS: usize = 100_000;
 const MAX_LINE_BYTES: usize = 1 << 16;
 /// They start like comments, but are cells.
 const SPREADSHEET_ERRORS: [&str; 7] =
@@ -133,7 +135,7 @@ impl<'a> Table<'a> {
 
     fn find_decimal_mark(&self, column: usize) -> Option<char> {
         let mut elsewhere = None;
-        for row in self.rows().flatten() {
+        for row in self.rows().take(MARK_SAMPLE_ROWS).flatten() {
             if let Some(own) = row.cells.get(column).and_then(|it| numbers::decimal_mark(it)) {
                 return Some(own);
             }

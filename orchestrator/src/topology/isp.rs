@@ -22,7 +22,11 @@ const DEGREE_EXPONENT: f64 = 0.75;
 const DISTANCE_EXPONENT: f64 = 1.5;
 
 struct Builder {
+    /// By city.
     places: Vec<[f64; 2]>,
+    /// By router, as are the next two.
+    cities: Vec<usize>,
+    degree_pulls: Vec<f64>,
     neighbours: Vec<BTreeSet<usize>>,
     links: Vec<([usize; 2], Duration)>,
     draw: Draw,
@@ -34,8 +38,11 @@ pub fn links(routers: usize, links: usize, seed: u64) -> Vec<([usize; 2], Durati
     let room = |core: usize| core * (core - 1) / 2 + routers - core;
     let wanted_core = routers - (routers as f64 * LEAF_SHARE).round() as usize;
     let core = (wanted_core..routers).find(|&core| room(core) >= links).unwrap_or(routers);
+    let cities = routers.div_ceil(ROUTERS_PER_CITY);
     let mut map = Builder {
-        places: (0..routers).map(|router| place(router, routers, draw)).collect(),
+        places: (0..cities).map(|city| place(city, draw)).collect(),
+        cities: (0..routers as u64).map(|it| draw.about("city").with(it).below(cities)).collect(),
+        degree_pulls: vec![1.0; routers],
         neighbours: vec![BTreeSet::new(); routers],
         links: Vec::new(),
         draw: draw.about("link"),
@@ -61,14 +68,14 @@ pub fn links(routers: usize, links: usize, seed: u64) -> Vec<([usize; 2], Durati
     map.links
 }
 
-fn place(router: usize, routers: usize, draw: Draw) -> [f64; 2] {
-    let city = draw.about("city").with(router as u64).below(routers.div_ceil(ROUTERS_PER_CITY));
+fn place(city: usize, draw: Draw) -> [f64; 2] {
     let [x, y] = ["x", "y"].map(|axis| draw.about(axis).with(city as u64).unit() * CONTINENT_WIDTH);
     let is_overseas = (city + 1).is_multiple_of(OVERSEAS_EVERY);
     [if is_overseas { x - OCEAN_WIDTH } else { x }, y]
 }
 
 impl Builder {
+    /// Between two cities.
     fn distance(&self, a: usize, b: usize) -> f64 {
         let ([ax, ay], [bx, by]) = (self.places[a], self.places[b]);
         ((ax - bx).powi(2) + (ay - by).powi(2)).sqrt()
@@ -76,12 +83,12 @@ impl Builder {
 
     /// Links `router` to one of the routers below `limit`, unless it has them all already.
     fn link_from(&mut self, router: usize, limit: usize) {
-        let pull = |other: usize| {
-            let degree = self.neighbours[other].len().max(1) as f64;
-            let remoteness = 1.0 + self.distance(router, other) / REACH;
-            degree.powf(DEGREE_EXPONENT) / remoteness.powf(DISTANCE_EXPONENT)
-        };
-        let is_free = |other: &usize| *other != router && !self.neighbours[router].contains(other);
+        let damping =
+            |city| (1.0 + self.distance(self.cities[router], city) / REACH).powf(DISTANCE_EXPONENT);
+        let by_city: Vec<f64> = (0..self.places.len()).map(damping).collect();
+        let pull = |other: usize| self.degree_pulls[other] / by_city[self.cities[other]];
+        let mut taken = self.neighbours[router].iter().peekable();
+        let is_free = |other: &usize| taken.next_if_eq(&other).is_none() && *other != router;
         let pulls: Vec<(usize, f64)> =
             (0..limit).filter(is_free).map(|it| (it, pull(it))).collect();
         let total: f64 = pulls.iter().map(|(_, pull)| pull).sum();
@@ -93,9 +100,11 @@ impl Builder {
         let Some(&(other, _)) = chosen.or(pulls.last()) else {
             return;
         };
-        let millis = self.distance(router, other).round().max(1.0);
-        self.neighbours[router].insert(other);
-        self.neighbours[other].insert(router);
+        let millis = self.distance(self.cities[router], self.cities[other]).round().max(1.0);
+        for (near, far) in [(router, other), (other, router)] {
+            self.neighbours[near].insert(far);
+            self.degree_pulls[near] = (self.neighbours[near].len() as f64).powf(DEGREE_EXPONENT);
+        }
         self.links.push(([other, router], Duration::from_millis(millis as u64)));
     }
 }

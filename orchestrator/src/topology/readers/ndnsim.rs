@@ -71,7 +71,10 @@ impl<'a> Carried<'a> {
                 "only a loss of whole packets is read; write ns3::RateErrorModel,ErrorUnit=ERROR_UNIT_PACKET,ErrorRate=0.01",
             )?,
         };
-        // In ns-3, a bare rate is in bit/s, and a bare time in seconds.
+        if units::number(self.rate).is_ok() {
+            listing.remark("with a rate that has no unit: taken as bit/s, as in ns-3");
+        }
+        // In ns-3, a bare time is in seconds.
         Ok(Attributes::of(&[
             ("rate_bps", self.rate),
             ("metric", columns.get(1).unwrap_or(&"")),

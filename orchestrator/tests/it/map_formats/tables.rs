@@ -109,6 +109,7 @@ fn any_other_file_gets_the_one_message() {
         ("m.txt", "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 5\n2 3 7\n"),
         ("m.txt", "?SNDlib native format; type: network\nNODES (\n a ( 1 2 )\n)\n"),
         ("m.txt", "Dear reader,\nthese are my notes on the network.\nIt has three routers.\n"),
+        ("m.txt", "a,b 1 0\nb,c 2 0\nc,d 3 0\n"),
         ("m.adjlist", "0 1 2\n1 2\n"),
         ("m.csv", ",a,b,c\na,0,4,9\nb,4,0,6\nc,9,6,0\n"),
         ("m.csv", "time_s,router,object\n0.5,r1,/a\n0.7,r2,/b\n"),

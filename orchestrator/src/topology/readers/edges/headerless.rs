@@ -3,12 +3,17 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
+use petgraph::unionfind::UnionFind;
+
 use super::rows;
 use crate::table::{Row, Separator, Table};
 use crate::text_file::TextFile;
 use crate::topology::readers::attributes::is_missing;
+use crate::topology::readers::listing::Listing;
 
 const SAMPLE_ROWS: usize = 50;
+/// Of the sample. With more, the file is in another format, and not a list with a few slips.
+const MOST_BROKEN_ROWS: usize = 2;
 
 pub fn looks_numeric(cell: &str) -> bool {
     is_missing(cell) || cell.trim_start_matches(['-', '+', '.', ',']).starts_with(char::is_numeric)
@@ -43,8 +48,8 @@ fn sample<'a>(table: &Table<'a>) -> Vec<(Row<'a>, bool)> {
     rows(table).take(SAMPLE_ROWS).flatten().map(|(row, values)| (row, values.is_some())).collect()
 }
 
-/// By the separator under which the first rows read best. Also returns whether at least half of
-/// them read as links.
+/// By the separator under which the first rows read best. Also returns whether enough of
+/// them read as links for it to be an edge list.
 pub fn table(file: &TextFile, columns: RangeInclusive<usize>) -> (Table<'_>, bool) {
     let score = |&separator: &Separator| -> usize {
         let rows = sample(&Table::without_header(file, separator, 0));
@@ -65,7 +70,8 @@ pub fn table(file: &TextFile, columns: RangeInclusive<usize>) -> (Table<'_>, boo
         file.text.lines().nth(last_above).is_some_and(|it| !it.contains(char::is_alphanumeric));
     let title_lines = if is_set_apart || above.iter().all(is_prose) { last_above } else { 0 };
     let judged = if title_lines > 0 { body.len() } else { rows.len() };
-    let is_list = 2 * body.iter().filter(|it| is_link(it)).count() >= judged;
+    let links = body.iter().filter(|it| is_link(it)).count();
+    let is_list = judged - links <= links.min(MOST_BROKEN_ROWS);
     (Table::without_header(file, separator, title_lines), is_list)
 }
 
@@ -85,4 +91,15 @@ pub fn is_lookalike(table: &Table) -> bool {
         && rest.iter().take(routers as usize).zip(0..).all(|(row, id)| row.len() == 3 && row[0] == f64::from(id))
         && table.lines(|_| false).count() as f64 == 1.0 + routers + links);
     is_matrix || is_inet
+}
+
+/// Whether no piece has half of the routers. Pairs of words that are no links give that.
+pub fn is_scattered(listing: &Listing) -> bool {
+    let mut pieces = UnionFind::new(listing.ends.len());
+    for link in &listing.links {
+        pieces.union(link.ends[0], link.ends[1]);
+    }
+    let mut sizes = vec![0; listing.ends.len()];
+    pieces.into_labeling().into_iter().for_each(|piece| sizes[piece] += 1);
+    sizes.iter().max().is_some_and(|largest| 2 * largest < sizes.len())
 }

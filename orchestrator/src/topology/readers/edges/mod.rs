@@ -97,6 +97,9 @@ fn add_bare_rows(listing: &mut Listing, file: &TextFile, is_named_for_weights: b
         };
         add_link(listing, [&cells[0], &cells[1]], &attributes, spot)?;
     }
+    if headerless::is_scattered(listing) {
+        return Err(Fault::UnknownFormat);
+    }
     refuse_counts(listing)
 }
 
