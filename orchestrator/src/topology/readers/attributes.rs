@@ -61,8 +61,12 @@ pub fn key_of(typed: &str) -> String {
     snake_case(&typed.replace('%', " percent").replace(['µ', 'μ'], "u"))
 }
 
-pub fn is_missing(value: &str) -> bool {
+fn is_missing(value: &str) -> bool {
     value.is_empty() || MISSING.iter().any(|it| it.eq_ignore_ascii_case(value))
+}
+
+pub fn looks_numeric(cell: &str) -> bool {
+    is_missing(cell) || cell.trim_start_matches(['-', '+', '.', ',']).starts_with(char::is_numeric)
 }
 
 pub fn is_descriptive(key: &str) -> bool {

@@ -44,5 +44,6 @@ fn tables(file: &TextFile) -> impl Iterator<Item = Table<'_>> {
 
 fn is_relationship(row: &Row) -> bool {
     let is_number = |cell: &str| cell.parse::<u32>().is_ok();
-    matches!(&row.cells[..], [a, b, relation, ..] if is_number(a) && is_number(b) && RELATIONS.contains(&&**relation))
+    let [a, b, relation, ..] = &row.cells[..] else { return false };
+    is_number(a) && is_number(b) && RELATIONS.contains(&&**relation)
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::attributes::{self, Attributes, is_descriptive};
+use super::attributes::{self, Attributes, is_descriptive, looks_numeric};
 use super::geography::FIBRE_KM_PER_MS;
 use super::link_keys::{self, Meaning, Property, RAW_SPEED, ROUND_TRIP};
 use super::listing::{Listing, Parsed, Part, Spot, Values};
@@ -10,6 +10,8 @@ use crate::topology::{MAX_DELAY, MAX_JITTER, QUEUES, RATES};
 use crate::units::{self, BitRate};
 
 const MAX_WEIGHT: f64 = 1e9;
+/// Keys that may hold a description, such as `speed "fast"`, which is no fault of the file.
+const EVERYDAY_WORDS: [&str; 4] = ["distance", "length", "speed", "buffer"];
 /// Keys that hold the unit of whichever value it fits.
 const ANY_UNIT: [&str; 2] = ["unit", "units"];
 
@@ -50,6 +52,9 @@ impl Listing {
         let mut known = Vec::new();
         for (key, text) in own.iter() {
             match link_keys::meaning(key) {
+                Some(it) if EVERYDAY_WORDS.contains(&it.stem) && !looks_numeric(text) => {
+                    self.note_unread(Part::Links, key);
+                }
                 Some(meaning) => known.push((meaning, key, text)),
                 None if is_descriptive(key) || ANY_UNIT.contains(&key) => {}
                 None if link_keys::unit_of(key).is_some() => {}

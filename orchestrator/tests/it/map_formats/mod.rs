@@ -311,6 +311,7 @@ fn what_is_not_read_or_is_in_doubt_is_pointed_out() {
     };
     for (name, text, warning) in [
         ("m.gml", gml("ber 0.1 LinkLabel \"x\""), "not read: ber (of links);"),
+        ("m.gml", gml("speed \"fast\""), "not read: speed"),
         ("m.gml", gml("bw 10"), "1 link with no rate, though others have one"),
         ("m.gml", gml("bw 0.0001"), "1 link with a rate under 1kbit"),
         ("m.csv", "from,to,Bandwidth (MBps)\na,b,10".into(), "1 link with a rate in bytes"),

@@ -1,9 +1,8 @@
 //! The header of an edge list, and the columns that hold a link's ends.
 
-use super::headerless::looks_numeric;
 use crate::table::{Row, Separator, Table};
 use crate::text_file::TextFile;
-use crate::topology::readers::attributes::key_of;
+use crate::topology::readers::attributes::{key_of, looks_numeric};
 use crate::topology::readers::link_keys;
 use crate::topology::readers::listing::{Parsed, Spot};
 

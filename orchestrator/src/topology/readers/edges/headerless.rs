@@ -8,16 +8,12 @@ use petgraph::unionfind::UnionFind;
 use super::rows;
 use crate::table::{Row, Separator, Table};
 use crate::text_file::TextFile;
-use crate::topology::readers::attributes::is_missing;
+use crate::topology::readers::attributes::looks_numeric;
 use crate::topology::readers::listing::Listing;
 
 const SAMPLE_ROWS: usize = 50;
 /// Of the sample. With more, the file is in another format, and not a list with a few slips.
 const MOST_BROKEN_ROWS: usize = 2;
-
-pub fn looks_numeric(cell: &str) -> bool {
-    is_missing(cell) || cell.trim_start_matches(['-', '+', '.', ',']).starts_with(char::is_numeric)
-}
 
 /// Without the empty columns to the left of a sheet's table.
 pub fn filled<'a, 'b>(cells: &'a [Cow<'b, str>]) -> &'a [Cow<'b, str>] {

@@ -6,7 +6,7 @@ pub mod headerless;
 
 use std::collections::HashSet;
 
-use super::attributes::{Attributes, key_of};
+use super::attributes::{Attributes, key_of, looks_numeric};
 use super::link_keys;
 use super::link_values::Units;
 use super::listing::{Fault, Listing, Parsed, Spot};
@@ -84,7 +84,7 @@ fn add_bare_rows(listing: &mut Listing, file: &TextFile, is_named_for_weights: b
                      the header source,target,weight or source,target,delay_ms",
                 ));
             }
-            ([_, _, delay], None) if headerless::looks_numeric(delay) => Attributes::of(&[(
+            ([_, _, delay], None) if looks_numeric(delay) => Attributes::of(&[(
                 "delay",
                 &number_in(&table, &row, row.cells.len() - 1, "delay")?,
             )]),
