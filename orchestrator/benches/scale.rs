@@ -10,6 +10,7 @@ use common::table_head;
 use nix::sys::resource::{UsageWho, getrusage};
 
 const SHORT_RUN: &str = "workload={warmup: 0, requests: 100}";
+const RUNS: usize = 5;
 const MOST_GROWTH: f64 = 15.0;
 
 /// Of all children so far: processor seconds, and the most megabytes that one had.
@@ -19,10 +20,14 @@ fn usage() -> (f64, f64) {
     (time.tv_sec() as f64 + time.tv_usec() as f64 / 1e6, usage.max_rss() as f64 / 1024.0)
 }
 
+/// The least of several runs, since whatever else the machine does can only add to it.
 fn seconds(command: &str, lab: &str, setting: &str) -> f64 {
-    let (sandbox, before) = (Sandbox::new(lab), usage().0);
-    sandbox.on_lab(&[command], &[setting]).succeeded();
-    usage().0 - before
+    let run = |_| {
+        let (sandbox, before) = (Sandbox::new(lab), usage().0);
+        sandbox.on_lab(&[command], &[setting]).succeeded();
+        usage().0 - before
+    };
+    (0..RUNS).map(run).fold(f64::INFINITY, f64::min)
 }
 
 fn print_growth(job: &str, cost: impl Fn(usize) -> f64, size: usize) {
