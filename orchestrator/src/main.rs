@@ -15,6 +15,7 @@ mod results;
 mod simulator;
 mod statistics;
 mod sweep;
+mod table;
 mod text_file;
 mod topology;
 mod units;

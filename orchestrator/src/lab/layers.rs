@@ -1,12 +1,15 @@
 //! Finds a lab, and stacks what it extends, its own text and the `--set` arguments.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::KEYS;
+use serde::de::IgnoredAny;
+
 use super::library::{LABS, Location, default_name};
 use super::merge::{self, Setting};
 use super::yaml::{self, Field, Source, Value, Yaml};
 use crate::error::Checked;
+use crate::text_file::{self, TextFile};
 use crate::topology::readers::Format;
 
 const MAX_EXTENDS: usize = 16;
@@ -49,16 +52,36 @@ impl Document {
     }
 }
 
+/// A file that is no lab counts as a map, whose reader says so if it is none either.
 fn is_map(path: &Path) -> bool {
-    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let is_lab = || {
-        let Ok(yaml) = Location::File(path.into()).parse(&mut Vec::new()) else { return false };
-        // A map in JSON may have those two.
-        let own_keys = KEYS.iter().filter(|it| !["name", "nodes"].contains(it));
-        own_keys.chain(&["lab", "studies"]).any(|key| yaml.entry(key).is_some())
+    // A pipe can be read only once.
+    if ["yaml", "yml"].contains(&text_file::ending(path).as_str()) || !path.is_file() {
+        return Format::of_ending(path).is_some();
+    }
+    Format::of_ending(path).is_some() || !TextFile::read(path).is_ok_and(|it| has_lab_key(&it))
+}
+
+/// Found without parsing it as YAML, which would take many times the size of a large map.
+fn has_lab_key(file: &TextFile) -> bool {
+    let is_one_of = |keys: &[&str], key: &str| {
+        keys.iter().any(|it| it.eq_ignore_ascii_case(key.trim_matches(['{', ' ', '"', '\''])))
     };
-    let may_be_either = ["json", "txt", "conf", "xml"].contains(&ending.as_str());
-    Format::of_ending(path).is_some() || (may_be_either && !is_lab())
+    let names_a_base = |key: &str| is_one_of(&["extends", "lab", "studies"], key);
+    if let Ok(json) = serde_json::from_str::<BTreeMap<String, IgnoredAny>>(&file.text) {
+        return json.keys().any(|it| names_a_base(it) || is_one_of(&["topology"], it));
+    }
+    let first = file.lines().next().unwrap_or_default().1;
+    // `Topology: campus` is a map's title.
+    let is_entry = |(key, value): (&str, &str)| {
+        let opens_section = value.trim_start().chars().next().is_none_or(|it| "{#&*".contains(it));
+        names_a_base(key) || (opens_section && is_one_of(&["topology"], key))
+    };
+    match first.chars().next() {
+        // Mini-NDN may have a node `lab: _`.
+        Some('[' | ';') => false,
+        Some('{') if first.len() > 1 && !first[1..].trim_start().starts_with('"') => true,
+        _ => file.lines().filter_map(|it| it.1.split_once(':')).any(is_entry),
+    }
 }
 
 /// A bare map file stands for a lab with every default.

@@ -8,7 +8,7 @@ use super::timeout::Extent;
 use super::{Condition, Consumer, End, FRAME_OVERHEAD_BYTES, Plan, chunk_frames};
 use crate::lab::Lab;
 use crate::topology::Link;
-use crate::topology::routes::{Exit, RouteFinder, Routing, Step};
+use crate::topology::routes::{Exit, RouteFinder, Step};
 
 impl Plan {
     /// By router.
@@ -106,10 +106,8 @@ impl<'a> Surveyor<'a> {
             lab.needs(|it| it.second_paths).then(|| vec![Vec::new(); plan.routers]);
         let mut longest_second = Duration::ZERO;
         for (share, holders) in self.holders.iter().enumerate() {
-            let mut nearest = vec![None; plan.routers];
-            for &holder in holders {
-                keep_nearest(&mut nearest, self.steps_to(&finder, condition, holder), holder);
-            }
+            let goals = holders.iter().filter_map(|&holder| plan.goal(lab, condition, holder));
+            let nearest = finder.toward_nearest(goals);
             let steps: Vec<_> = nearest.iter().map(|it| it.map(|(step, _)| step)).collect();
             self.add_share(&mut survey, &finder, share, &steps);
             let of_consumer = |it: &Consumer| {
@@ -135,30 +133,6 @@ impl<'a> Surveyor<'a> {
         survey
     }
 
-    /// None at all if the origin is stopped, or its own link is down.
-    fn steps_to(
-        &self,
-        finder: &RouteFinder,
-        condition: &Condition,
-        origin: usize,
-    ) -> Vec<Option<Step>> {
-        let router = self.lab.origins.at[origin];
-        let mut steps = finder.toward(router);
-        let Some(link) = self.plan.link_of_origin(origin) else {
-            return steps;
-        };
-        let Some([out, back]) = condition.usable(self.plan, link) else {
-            return Vec::new();
-        };
-        let round_trip = out.delay + back.delay;
-        for step in steps.iter_mut().flatten() {
-            step.exit = step.exit.or(Some((link, 0)));
-            step.round_trip += round_trip;
-            step.cost += if self.lab.routing == Routing::Delay { round_trip.as_nanos() } else { 0 };
-        }
-        steps
-    }
-
     fn add_share(
         &self,
         survey: &mut Survey,
@@ -179,15 +153,15 @@ impl<'a> Surveyor<'a> {
                 .to_origins
                 .extend(ways.map(|way| Route { prefix: prefix.clone(), way }));
         }
+        let round_trips = self.round_trips(steps);
+        let queueing = self.sums_along(steps, |exit| self.queueing(exit));
         for consumer in &self.plan.consumers {
-            let access = consumer.access_link.map(|link| (link, 0));
-            let mut own = Extent::default();
-            for (link, side) in access.into_iter().chain(self.path(consumer.router.index(), steps))
-            {
-                own.round_trip += self.round_trip([(link, side)]);
-                own.queueing += self.waits[2 * link + side][0] + self.waits[2 * link + 1 - side][1];
-            }
-            survey.extent = survey.extent.max(own);
+            let (access, router) = (consumer.access_link.map(|it| (it, 0)), consumer.router.index());
+            survey.extent = survey.extent.max(Extent {
+                round_trip: self.round_trip(access) + round_trips[router],
+                queueing: access.map(|it| self.queueing(it)).unwrap_or_default() + queueing[router],
+                diameter: Duration::ZERO,
+            });
         }
     }
 
@@ -261,8 +235,17 @@ impl<'a> Surveyor<'a> {
         loops.chain(times.iter().map(|&time| 2 * time)).max().unwrap_or_default()
     }
 
-    /// From each router to the end of `steps`.
+    /// What full queues add to a round trip over one link.
+    fn queueing(&self, (link, side): Exit) -> Duration {
+        self.waits[2 * link + side][0] + self.waits[2 * link + 1 - side][1]
+    }
+
     fn round_trips(&self, steps: &[Option<Step>]) -> Vec<Duration> {
+        self.sums_along(steps, |exit| self.round_trip([exit]))
+    }
+
+    /// From each router to the end of `steps`.
+    fn sums_along(&self, steps: &[Option<Step>], time: impl Fn(Exit) -> Duration) -> Vec<Duration> {
         let exits = steps
             .iter()
             .enumerate()
@@ -271,8 +254,9 @@ impl<'a> Surveyor<'a> {
         nearest_first.sort_unstable();
         let mut times = vec![Duration::ZERO; steps.len()];
         for (_, router, (link, side)) in nearest_first {
-            times[router] =
-                times[self.lab.map.links[link].ends[1 - side]] + self.round_trip([(link, side)]);
+            // An origin's own link is not among the map's.
+            let onward = self.lab.map.links.get(link).map(|it| times[it.ends[1 - side]]);
+            times[router] = onward.unwrap_or_default() + time((link, side));
         }
         times
     }
@@ -284,13 +268,5 @@ impl<'a> Surveyor<'a> {
             End::Consumer(_) => None,
         };
         std::iter::successors(exit_of(router), onward)
-    }
-}
-
-/// All routers break ties alike, so the routers of a path agree on its end.
-fn keep_nearest(nearest: &mut [Option<(Step, usize)>], steps: Vec<Option<Step>>, holder: usize) {
-    let length = |(step, holder): &(Step, usize)| (step.cost, step.hops, step.round_trip, *holder);
-    for (best, step) in nearest.iter_mut().zip(steps) {
-        *best = best.iter().copied().chain(step.map(|it| (it, holder))).min_by_key(length);
     }
 }

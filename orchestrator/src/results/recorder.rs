@@ -115,6 +115,7 @@ impl Measured<'_> {
             complete: ending.stopped_by.is_none(),
             stopped_by: ending.stopped_by.clone(),
             stand_in: lab.provenance.stand_in,
+            assumed_delays: lab.provenance.assumed_delays.len(),
             idealised: plan.has_directory,
             records: folder.keeps_records,
             routers: lab.map.routers.len(),

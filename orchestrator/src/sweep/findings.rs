@@ -190,6 +190,7 @@ impl Findings {
                     Some((high - mean).max(mean - low))
                 };
                 sample.margin_within = quantity.0.iter().map(margin).sum();
+                sample.has_assumed_delays |= summary.assumed_delays > 0;
             }
         }
         sample

@@ -24,6 +24,7 @@ pub struct Sample {
     pub timeouts: BTreeMap<u64, [f64; 2]>,
     /// For a single seed: half the width of the interval that the runs' own batches give.
     pub margin_within: Option<f64>,
+    pub has_assumed_delays: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +83,7 @@ impl Sample {
             slowdown: self.slowdown.into_iter().chain(other.slowdown).reduce(f64::max),
             timeouts: widest_timeouts([self, other]),
             margin_within: None,
+            has_assumed_delays: self.has_assumed_delays || other.has_assumed_delays,
         }
     }
 
