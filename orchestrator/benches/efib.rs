@@ -3,7 +3,7 @@
 mod common;
 
 use common::harness::Results;
-use common::{Bench, table_head, verdict};
+use common::{Bench, table_head, timing};
 
 const SCHEMES: [(&str, &[&str]); 6] = [
     ("on-path NDN", &["forwarding=shortest-path", "cache.placement=probcache"]),
@@ -47,7 +47,7 @@ fn main() {
         for (scheme, settings) in SCHEMES {
             row(&format!("{scheme} | simulated"), &bench.sim(&[settings, &[AN_HOUR]].concat()));
             let emulated = bench.up(&[settings, &[A_MINUTE]].concat());
-            row(&format!("| emulated, {}", verdict(&emulated)), &emulated);
+            row(&format!("| emulated, {}", timing(&emulated)), &emulated);
         }
     }
     let bench = Bench::of("tiscali-efib-authors.yaml");

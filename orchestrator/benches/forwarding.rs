@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Bench, table_head, verdict};
+use common::{Bench, table_head, timing};
 
 const LAB: &str = "workload={catalog: 100000, warmup: 100000, requests: 3000, rate: 200}";
 
@@ -20,7 +20,7 @@ fn main() {
         "Interest hops",
         "control hops",
         "time-outs",
-        "verdict",
+        "verdict and slowdown",
     ]);
     for scheme in schemes {
         let results = bench.up(&[LAB, &scheme]);
@@ -33,7 +33,7 @@ fn main() {
         println!(
             "| `{}` | {hits:.3} | {twin_hits:.3} | {latency:.1} ms | {twin_latency:.1} ms | {interests:.1} | {control:.1} | {timeouts} | {} |",
             scheme.trim_start_matches("forwarding="),
-            verdict(&results)
+            timing(&results)
         );
     }
 }

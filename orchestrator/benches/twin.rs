@@ -7,7 +7,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use common::harness::Results;
-use common::{Bench, megabytes, table_head, verdict};
+use common::{Bench, megabytes, table_head, timing};
 
 const SCHEMES: [&str; 6] = [
     "cache.placement=lce",
@@ -26,7 +26,7 @@ fn row(scheme: &str, results: &Results, [other_hits, other_latency]: [f64; 2]) {
     println!(
         "| `{}` | {hits:.4} | {hit_gap:+.4} | {latency:.1} ms | {latency_gap:+.1}% | {target} | {} |",
         scheme.split_once('=').unwrap().1,
-        verdict(results)
+        timing(results)
     );
 }
 
@@ -65,7 +65,7 @@ fn main() {
             "mean latency",
             other,
             "0.01 and 3%",
-            "verdict",
+            "verdict and slowdown",
         ]);
     };
     head("against the twin");

@@ -107,7 +107,8 @@ impl Faces {
         }
         let (counters, peer) = (&mut self.counters[face.index()], self.peers[face.index()].peer);
         counters.count_packet(&packet);
-        wire::encode_datagrams(&packet, &mut self.fragments_sent, &mut scratch.outgoing, |bytes| {
+        let (known, sequence) = (self.reassembly.known_digest.as_ref(), &mut self.fragments_sent);
+        wire::encode_datagrams(&packet, known, sequence, &mut scratch.outgoing, |bytes| {
             counters.count_frame(&packet, bytes.len() + FRAME_HEADER_BYTES);
             let _ = self.inbox.send(bytes, peer);
         });

@@ -22,6 +22,26 @@ const SIGNATURE_TYPE: u64 = 27;
 const DIGEST_SIGNATURE: &[u8] = &[SIGNATURE_TYPE as u8, 1, 0];
 static FILLER: [u8; MAX_CONTENT_BYTES as usize] = [0; _];
 
+/// The signature with which generated Data came, so that passing it on needs no new digest.
+pub struct KnownDigest {
+    data: Data,
+    digest: [u8; 32],
+}
+
+impl KnownDigest {
+    /// `whole` is the network packet from which `body` was decoded.
+    pub(super) fn of(body: &Body, whole: &[u8]) -> Option<Self> {
+        match body {
+            Body::Data(data @ Data { payload: Payload::Generated { .. }, .. })
+                if whole.len() == encoded_length(data) =>
+            {
+                Some(Self { data: data.clone(), digest: *whole.last_chunk()? })
+            }
+            _ => None,
+        }
+    }
+}
+
 /// The checked fields of a Data packet.
 pub struct DataView<'a> {
     pub name: Name,
@@ -105,7 +125,7 @@ pub fn freshness(data: &Data) -> Duration {
 /// The implicit last component of its name.
 pub fn digest(data: &Data) -> [u8; 32] {
     let mut whole = Vec::new();
-    encode(data, &mut whole);
+    encode(data, None, &mut whole);
     Sha256::digest(whole).into()
 }
 
@@ -119,32 +139,33 @@ pub fn encoded_length(data: &Data) -> usize {
 }
 
 pub fn digested_length(name: &Name, content_bytes: usize) -> usize {
-    tlv::length(
-        DATA,
-        tlv::length(NAME, name.encoded().len())
-            + tlv::length(CONTENT, content_bytes)
-            + tlv::length(SIGNATURE_INFO, DIGEST_SIGNATURE.len())
-            + tlv::length(SIGNATURE_VALUE, Sha256::output_size()),
-    )
+    tlv::length(DATA, digested_value_length(name, content_bytes))
 }
 
-pub fn encode(data: &Data, out: &mut Vec<u8>) {
+fn digested_value_length(name: &Name, content_bytes: usize) -> usize {
+    tlv::length(NAME, name.encoded().len())
+        + tlv::length(CONTENT, content_bytes)
+        + tlv::length(SIGNATURE_INFO, DIGEST_SIGNATURE.len())
+        + tlv::length(SIGNATURE_VALUE, Sha256::output_size())
+}
+
+pub fn encode(data: &Data, known: Option<&KnownDigest>, out: &mut Vec<u8>) {
     match &data.payload {
         Payload::Signed(whole) => out.extend_from_slice(whole),
-        Payload::Generated { content_bytes } => encode_digested(&data.name, out, |out| {
-            out.resize(out.len() + usize::from(*content_bytes), 0);
-        }),
+        Payload::Generated { content_bytes } => {
+            let digest = known.filter(|it| it.data == *data).map(|it| it.digest);
+            encode_digested(&data.name, &FILLER[..usize::from(*content_bytes)], digest, out);
+        }
     }
 }
 
-/// Data that a plain digest signs.
-pub fn encode_digested(name: &Name, out: &mut Vec<u8>, content: impl FnOnce(&mut Vec<u8>)) {
-    tlv::put_nested(out, DATA, |out| {
-        let signed_from = out.len();
-        tlv::put(out, NAME, name.encoded());
-        tlv::put_nested(out, CONTENT, content);
-        tlv::put(out, SIGNATURE_INFO, DIGEST_SIGNATURE);
-        let digest = Sha256::digest(&out[signed_from..]);
-        tlv::put(out, SIGNATURE_VALUE, &digest);
-    });
+/// Data that a plain digest signs. That is computed unless it is given.
+pub fn encode_digested(name: &Name, content: &[u8], digest: Option<[u8; 32]>, out: &mut Vec<u8>) {
+    tlv::put_head(out, DATA, digested_value_length(name, content.len()));
+    let signed_from = out.len();
+    tlv::put(out, NAME, name.encoded());
+    tlv::put(out, CONTENT, content);
+    tlv::put(out, SIGNATURE_INFO, DIGEST_SIGNATURE);
+    let digest = digest.unwrap_or_else(|| Sha256::digest(&out[signed_from..]).into());
+    tlv::put(out, SIGNATURE_VALUE, &digest);
 }

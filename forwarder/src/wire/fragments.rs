@@ -5,6 +5,7 @@
 use hashlink::LinkedHashMap;
 use rustc_hash::FxBuildHasher;
 
+use super::data::KnownDigest;
 use super::link::{self, FRAG_COUNT, FRAG_INDEX, FRAGMENT, LP_PACKET, SEQUENCE};
 use super::{MAX_PACKET_BYTES, WireError, tlv};
 use crate::ids::FaceId;
@@ -33,15 +34,18 @@ pub fn datagram_lengths(packet: &Packet) -> impl ExactSizeIterator<Item = usize>
 /// Gives `send` each datagram of the packet. `sequence` numbers the sender's fragments.
 pub fn encode_datagrams(
     packet: &Packet,
+    known: Option<&KnownDigest>,
     sequence: &mut u64,
     out: &mut Vec<u8>,
     mut send: impl FnMut(&[u8]),
 ) {
-    if link::encoded_length(packet) <= MAX_PACKET_BYTES && link::encode(packet, out).is_ok() {
+    if link::encoded_length(packet) <= MAX_PACKET_BYTES
+        && link::encode_with(packet, known, out).is_ok()
+    {
         return send(out);
     }
     let mut body = Vec::new();
-    link::encode_body(&packet.body, &mut body);
+    link::encode_body(&packet.body, known, &mut body);
     for (index, piece) in (0..).zip(body.chunks(PIECE_BYTES)) {
         out.clear();
         tlv::put_nested(out, LP_PACKET, |out| {
@@ -60,6 +64,8 @@ pub fn encode_datagrams(
 pub struct Reassembly {
     /// By face and first sequence number, oldest first.
     unfinished: LinkedHashMap<(FaceId, u64), Vec<Option<Vec<u8>>>, FxBuildHasher>,
+    /// Of the last whole packet.
+    pub known_digest: Option<KnownDigest>,
 }
 
 impl Reassembly {
@@ -74,22 +80,27 @@ impl Reassembly {
             return Err(WireError::BadValue(FRAG_COUNT));
         }
         if count == 1 {
-            return envelope.around(content).map(Some);
+            return self.finish(envelope, content).map(Some);
         }
         let key = (face, envelope.sequence.wrapping_sub(index));
         let mut pieces = self.unfinished.remove(&key).unwrap_or_default();
         pieces.resize(count as usize, None);
         pieces[index as usize] = Some(content.to_vec());
         if pieces.iter().all(Option::is_some) {
-            return envelope
-                .around(&pieces.into_iter().flatten().collect::<Vec<_>>().concat())
-                .map(Some);
+            let whole = pieces.into_iter().flatten().collect::<Vec<_>>().concat();
+            return self.finish(envelope, &whole).map(Some);
         }
         self.unfinished.insert(key, pieces);
         if self.unfinished.len() > MOST_UNFINISHED {
             self.unfinished.pop_front();
         }
         Ok(None)
+    }
+
+    fn finish(&mut self, envelope: link::Envelope, whole: &[u8]) -> Result<Packet, WireError> {
+        let packet = envelope.around(whole)?;
+        self.known_digest = KnownDigest::of(&packet.body, whole);
+        Ok(packet)
     }
 }
 
@@ -109,7 +120,7 @@ mod tests {
 
     fn datagrams(packet: &Packet, sequence: &mut u64) -> Vec<Vec<u8>> {
         let mut all = Vec::new();
-        encode_datagrams(packet, sequence, &mut Vec::new(), |it| all.push(it.to_vec()));
+        encode_datagrams(packet, None, sequence, &mut Vec::new(), |it| all.push(it.to_vec()));
         all
     }
 
@@ -122,6 +133,22 @@ mod tests {
             assert!(sent.iter().all(|it| it.len() <= MAX_PACKET_BYTES));
             let received = sent.iter().rev().map(|it| reassembly.receive(FaceId(0), it).unwrap());
             assert_eq!(received.flatten().collect::<Vec<_>>(), [packet]);
+        }
+    }
+
+    #[test]
+    fn data_that_is_passed_on_keeps_its_signature_and_lends_it_to_no_other() {
+        let (mut reassembly, mut came) = (Reassembly::default(), datagrams(&chunk(1, 100), &mut 0));
+        *came[0].last_mut().unwrap() ^= 1;
+        reassembly.receive(FaceId(0), &came[0]).unwrap();
+        let sent = |packet| {
+            let (mut all, known) = (Vec::new(), reassembly.known_digest.as_ref());
+            encode_datagrams(&packet, known, &mut 0, &mut Vec::new(), |it| all.push(it.to_vec()));
+            all
+        };
+        assert_eq!(sent(chunk(1, 100)), came);
+        for other in [chunk(2, 100), chunk(1, 101)] {
+            assert_eq!(sent(other.clone()), datagrams(&other, &mut 0));
         }
     }
 

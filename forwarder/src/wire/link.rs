@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::data::{self, DATA};
+use super::data::{self, DATA, KnownDigest};
 use super::interest::{self, INTEREST};
 use super::private_headers::{self as private, DEPARTED, POLICY, TRACE, TRACE_BYTES};
 use super::tlv::{self, Element, Reader};
@@ -109,13 +109,21 @@ fn decode_body(element: &Element, nack: Option<NackReason>) -> Result<Body, Wire
 
 /// Replaces the content of `out` with the packet, which is left bare if it has no link header.
 pub fn encode(packet: &Packet, out: &mut Vec<u8>) -> Result<(), WireError> {
+    encode_with(packet, None, out)
+}
+
+pub fn encode_with(
+    packet: &Packet,
+    known: Option<&KnownDigest>,
+    out: &mut Vec<u8>,
+) -> Result<(), WireError> {
     out.clear();
     if let (headers @ 1.., body) = part_lengths(packet) {
         tlv::put_head(out, LP_PACKET, headers + tlv::length(FRAGMENT, body));
         encode_headers(packet, out);
         tlv::put_head(out, FRAGMENT, body);
     }
-    encode_body(&packet.body, out);
+    encode_body(&packet.body, known, out);
     if out.len() > MAX_PACKET_BYTES { Err(WireError::Oversized) } else { Ok(()) }
 }
 
@@ -164,13 +172,11 @@ pub fn encode_headers(packet: &Packet, out: &mut Vec<u8>) {
     }
 }
 
-pub fn encode_body(body: &Body, out: &mut Vec<u8>) {
+pub fn encode_body(body: &Body, known: Option<&KnownDigest>, out: &mut Vec<u8>) {
     match body {
         Body::Interest(inner) | Body::Nack(_, inner) => interest::encode(inner, out),
-        Body::Data(inner) => data::encode(inner, out),
-        Body::Control(inner) => {
-            data::encode_digested(&inner.name, out, |out| out.extend_from_slice(&inner.content));
-        }
+        Body::Data(inner) => data::encode(inner, known, out),
+        Body::Control(inner) => data::encode_digested(&inner.name, &inner.content, None, out),
     }
 }
 

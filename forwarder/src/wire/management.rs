@@ -48,22 +48,19 @@ fn prefix_in(parameters: &[u8]) -> Option<Name> {
 /// The answer to the Interest named `command`.
 pub fn response(command: &Name, face: FaceId, outcome: Result<&Name, Refusal>) -> Data {
     let (code, text) = outcome.err().unwrap_or((200, "OK"));
-    let mut whole = Vec::new();
-    encode_digested(command, &mut whole, |out| {
-        tlv::put_nested(out, CONTROL_RESPONSE, |out| {
-            tlv::put_integer(out, STATUS_CODE, code);
-            tlv::put(out, STATUS_TEXT, text.as_bytes());
-            // python-ndn reads the parameters of a refusal too.
-            tlv::put_nested(out, CONTROL_PARAMETERS, |out| {
-                tlv::put(out, NAME, outcome.map_or(&[], Name::encoded));
-                let face = FIRST_FACE_ID + u64::from(face.0);
-                for (kind, value) in
-                    [(FACE_ID, face), (ORIGIN, 0), (COST, 0), (FLAGS, CHILD_INHERIT)]
-                {
-                    tlv::put_integer(out, kind, value);
-                }
-            });
+    let (mut content, mut whole) = (Vec::new(), Vec::new());
+    tlv::put_nested(&mut content, CONTROL_RESPONSE, |out| {
+        tlv::put_integer(out, STATUS_CODE, code);
+        tlv::put(out, STATUS_TEXT, text.as_bytes());
+        // python-ndn reads the parameters of a refusal too.
+        tlv::put_nested(out, CONTROL_PARAMETERS, |out| {
+            tlv::put(out, NAME, outcome.map_or(&[], Name::encoded));
+            let face = FIRST_FACE_ID + u64::from(face.0);
+            for (kind, value) in [(FACE_ID, face), (ORIGIN, 0), (COST, 0), (FLAGS, CHILD_INHERIT)] {
+                tlv::put_integer(out, kind, value);
+            }
         });
     });
+    encode_digested(command, &content, None, &mut whole);
     Data { name: command.clone(), payload: Payload::Signed(whole.into()) }
 }

@@ -12,7 +12,7 @@ use std::{env, thread};
 use harness::{Results, Sandbox};
 
 /// The kernel frees a lab's namespaces in the background, which would disturb the next run.
-const REST: Duration = Duration::from_secs(2);
+pub const REST: Duration = Duration::from_secs(2);
 
 pub struct Bench {
     pub sandbox: Sandbox,
@@ -21,8 +21,11 @@ pub struct Bench {
 
 impl Bench {
     pub fn of(lab: &str) -> Self {
-        let sandbox =
-            Sandbox::privileged(&format!("extends: {lab}")).expect("no lab can be built here");
+        Self::with(&format!("extends: {lab}"))
+    }
+
+    pub fn with(text: &str) -> Self {
+        let sandbox = Sandbox::privileged(text).expect("no lab can be built here");
         Self { sandbox, maps: env::var("EMU_MAPS").ok().filter(|it| !it.is_empty()) }
     }
 
@@ -31,13 +34,38 @@ impl Bench {
     }
 
     pub fn up(&self, settings: &[&str]) -> Results {
+        self.up_at("auto", settings)
+    }
+
+    pub fn up_at(&self, slowdown: &str, settings: &[&str]) -> Results {
         thread::sleep(REST);
-        self.sandbox.run("up", &self.flags(), settings)
+        self.sandbox.run("up", &[self.flags(), vec!["--slowdown", slowdown]].concat(), settings)
     }
 
     pub fn sim(&self, settings: &[&str]) -> Results {
         self.sandbox.run("sim", &self.flags(), settings)
     }
+}
+
+/// Its name, whether it runs when no part is named, and what it does with Tiscali.
+pub type Part = (&'static str, bool, fn(&Bench));
+
+/// Runs those that the arguments name.
+pub fn run_parts(parts: &[Part]) {
+    let wanted: Vec<String> = env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
+    let names: Vec<&str> = parts.iter().map(|it| it.0).collect();
+    assert!(wanted.iter().all(|it| names.contains(&it.as_str())), "use {names:?}");
+    for (name, is_usual, run) in parts {
+        if wanted.iter().any(|it| it == name) || (wanted.is_empty() && *is_usual) {
+            run(&Bench::of("tiscali.yaml"));
+        }
+    }
+}
+
+/// The verdict, and the slowdown at which it came.
+pub fn timing(results: &Results) -> String {
+    let slowdown = results.summary["timing"]["slowdown"].as_f64().unwrap();
+    format!("{} at {slowdown}", verdict(results))
 }
 
 pub fn verdict(results: &Results) -> &str {

@@ -3,7 +3,7 @@
 use nix::sys::signal::Signal;
 
 use crate::common::harness::Results;
-use crate::common::{Bench, megabytes, verdict};
+use crate::common::{Bench, megabytes};
 use crate::{Sample, mininet, row};
 
 const RUNS: usize = 5;
@@ -14,7 +14,7 @@ fn figure(results: &Results, pointer: &str) -> f64 {
 
 pub fn without_caches(bench: &Bench) {
     let settings = ["cache.placement=none", "workload={rate: 1000, warmup: 1000, duration: 8s}"];
-    let runs: Vec<Results> = (0..RUNS).map(|_| bench.up(&settings)).collect();
+    let runs: Vec<Results> = (0..RUNS).map(|_| bench.up_at("1", &settings)).collect();
     let each = |pointer| runs.iter().map(|it| figure(it, pointer)).collect::<Sample>();
     let ours: Sample = runs
         .iter()
@@ -38,7 +38,7 @@ pub fn without_caches(bench: &Bench) {
         (each("/metrics/latency_mean_ms").median(), each("/timing/excess_p50_ms"));
     let (baseline, worst) =
         (format!("a mean latency of {latency:.0}"), each("/timing/excess_p99_ms"));
-    let measure = "excess at 1,000 requests/s with no caches, ms";
+    let measure = "excess at 1,000 requests/s with no caches and no slowdown, ms";
     row(
         &format!("{measure}: median"),
         &median,
@@ -64,28 +64,6 @@ fn idle_megabytes(bench: &Bench) -> Sample {
     sizes
 }
 
-pub fn highest_trusted_rate(bench: &Bench) {
-    let is_trusted = |rate: &u32| {
-        let workload = format!("workload={{rate: {rate}, duration: 8s}}");
-        // The median of five is settled once three agree.
-        let mut counts = [0; 2];
-        while counts.iter().all(|&it| it <= RUNS / 2) {
-            counts[usize::from(verdict(&bench.up(&[&workload])) == "trusted")] += 1;
-        }
-        eprintln!("{rate} requests/s: {} trusted, {} not", counts[1], counts[0]);
-        counts[1] > counts[0]
-    };
-    let highest = [1000, 2000, 3000, 4000].into_iter().take_while(is_trusted).last();
-    let shown = highest.map_or("under 1000".into(), |it| it.to_string());
-    row(
-        "highest trusted rate of `tiscali.yaml`, in steps of 1,000",
-        shown,
-        "",
-        "4,000",
-        highest == Some(4000),
-    );
-}
-
 pub fn large_maps(bench: &Bench) {
     for (name, topology) in [
         (
@@ -94,7 +72,8 @@ pub fn large_maps(bench: &Bench) {
         ),
         ("a generated ISP", "topology.generate={kind: isp, routers: 1000}"),
     ] {
-        let run = |_| bench.up(&[topology, "workload={warmup: 0, rate: 100, requests: 20}"]);
+        let run =
+            |_| bench.up_at("1", &[topology, "workload={warmup: 0, rate: 100, requests: 20}"]);
         let runs: Vec<Results> = (0..3).map(run).collect();
         assert!(runs.iter().all(|it| it.metric("satisfied_ratio") == 1.0));
         let setup: Sample = runs.iter().map(|it| figure(it, "/seconds/setup")).collect();

@@ -7,18 +7,17 @@ mod common;
 mod emulator;
 mod forwarder;
 mod mininet;
+mod processor_time;
 mod simulator;
 mod soak;
 
 use std::fmt;
 
-use common::{Bench, table_head};
-
-type Part = (&'static str, bool, fn(&Bench));
+use common::{Bench, Part, run_parts, table_head};
 
 const PARTS: [Part; 9] = [
     ("tiscali", true, emulator::without_caches),
-    ("rate", true, emulator::highest_trusted_rate),
+    ("cost", true, processor_time::of_a_request),
     ("forwarder", true, forwarder::against_bare_sockets),
     ("scale", true, emulator::large_maps),
     ("simulator", true, simulator::speed),
@@ -66,20 +65,10 @@ pub fn row(measure: &str, measured: impl fmt::Display, baseline: &str, target: &
 
 fn main() {
     let bench = Bench::of("tiscali.yaml");
-    let summary = bench.up(&["workload={warmup: 0, requests: 1}"]).summary;
+    let summary = bench.up_at("1", &["workload={warmup: 0, requests: 1}"]).summary;
     let text = |key: &str| summary[key].as_str().unwrap();
     println!("{}, {} links", text("map"), text("link_backend"));
     println!("{}, {} cores, Linux {}", text("processor"), summary["cores"], text("kernel"));
     table_head(&["measure", "median (range)", "baseline", "target"]);
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
-    assert!(
-        wanted.iter().all(|name| PARTS.iter().any(|it| it.0 == name)),
-        "use {:?}",
-        PARTS.map(|it| it.0)
-    );
-    for (name, is_usual, run) in PARTS {
-        if wanted.iter().any(|it| it == name) || (wanted.is_empty() && is_usual) {
-            run(&bench);
-        }
-    }
+    run_parts(&PARTS);
 }

@@ -6,12 +6,10 @@ use emu_forwarder::internal::PolicyKind;
 
 use super::router_set::BUILT_IN_SETS;
 use super::yaml::{Field, Section};
-use super::{Change, Lab, Length, ObjectSize, RouterSettings, cache_size};
+use super::{Change, Lab, Length, ObjectSize, RouterSettings};
 use crate::plan::chunk_frames;
 use crate::units::show_duration;
 
-/// Rounding each router's cache may move the network's total this far without a word.
-const TOTAL_TOLERANCE: f64 = 0.05;
 const LEAST_TURNS: f64 = 5.0;
 
 pub fn warnings(lab: &Lab, top: &Section) -> Vec<String> {
@@ -22,7 +20,6 @@ pub fn warnings(lab: &Lab, top: &Section) -> Vec<String> {
         idle_rate,
         idle_window,
         idle_reputations,
-        rounded_total,
         hidden_set,
         single_chunks,
         no_trails,
@@ -122,16 +119,6 @@ fn idle_delay(lab: &Lab, top: &Section) -> Option<String> {
     let origins_use_it = lab.origins.link.is_some() && top.get("origins").is_none_or(lacks_delay);
     let effect = if origins_use_it { "reaches only the origins" } else { "does nothing" };
     (!is_used).then(|| delay.error(format!("{effect}, since the map gives every link a delay")).0)
-}
-
-fn rounded_total(lab: &Lab, top: &Section) -> Option<String> {
-    let total = top.get("cache")?.peek("total")?;
-    let (_, wanted) = cache_size::read_total(&total, &lab.catalog).ok()?;
-    let actual: usize = lab.routers.iter().map(|it| it.cache_chunks).sum();
-    let each = lab.usual.cache_chunks;
-    let problem = format!("is {wanted} chunks, but rounding to {each} a router makes it {actual}");
-    ((actual as f64 - wanted).abs() > wanted * TOTAL_TOLERANCE)
-        .then(|| total.value_error(problem).0)
 }
 
 fn hidden_set(lab: &Lab, _: &Section) -> Option<String> {

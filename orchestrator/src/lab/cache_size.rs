@@ -10,6 +10,8 @@ use crate::workload::Catalog;
 
 pub const SIZES: &[&str] = &["size", "total"];
 const DEFAULT_CHUNKS: usize = 100;
+/// Routers get equal sizes unless that moves `total` by more than this share.
+const TOTAL_TOLERANCE: f64 = 0.05;
 
 /// In chunks, or in bytes, of which only whole chunks count.
 pub fn read_size(field: &Field, chunk_bytes: u16) -> Checked<usize> {
@@ -32,12 +34,19 @@ pub fn read(
     catalog: &Catalog,
     own_sizes: &[Option<usize>],
 ) -> Checked<(usize, Vec<usize>)> {
-    let usual = match cache.one_of(SIZES)? {
-        Some(("size", size)) => read_size(size, catalog.chunk_bytes)?,
+    let others = own_sizes.iter().filter(|it| it.is_none()).count();
+    let alike = |each: usize| (each, each * others);
+    let (usual, shared) = match cache.one_of(SIZES)? {
+        Some(("size", size)) => alike(read_size(size, catalog.chunk_bytes)?),
         Some((_, total)) => split_total(total, catalog, own_sizes)?,
-        None => DEFAULT_CHUNKS,
+        None => alike(DEFAULT_CHUNKS),
     };
-    let mut sizes: Vec<usize> = own_sizes.iter().map(|own| own.unwrap_or(usual)).collect();
+    let mut even = (0..others).map(|it| {
+        let [before, through] = [it, it + 1].map(|count| count * (shared % others) / others);
+        shared / others + through - before
+    });
+    let mut sizes: Vec<usize> =
+        own_sizes.iter().filter_map(|own| own.or_else(|| even.next())).collect();
     if let Some(field) = cache.get("proportional_to") {
         let metric = field.choice(&Centrality::NAMES.into_iter().zip(0..).collect::<Vec<_>>())?;
         let all = if metric == Centrality::DEGREE {
@@ -55,14 +64,14 @@ pub fn read(
         if open.iter().all(|it| it.1 == 0.0) {
             return Err(field.value_error("is 0 for every router that it would size; use another"));
         }
-        apportion(usual, &open, &mut sizes);
+        apportion(shared, &open, &mut sizes);
     }
     Ok((usual, sizes))
 }
 
 /// Keeps the total exactly, by largest remainders.
-fn apportion(mean: usize, weights: &[(usize, f64)], sizes: &mut [usize]) {
-    let (total, sum) = (mean * weights.len(), weights.iter().map(|it| it.1).sum::<f64>());
+fn apportion(total: usize, weights: &[(usize, f64)], sizes: &mut [usize]) {
+    let sum: f64 = weights.iter().map(|it| it.1).sum();
     let mut shares: Vec<_> = weights.iter().map(|it| (it.0, it.1 / sum * total as f64)).collect();
     shares.sort_by(|a, b| b.1.fract().total_cmp(&a.1.fract()));
     let spare = total.saturating_sub(shares.iter().map(|it| it.1 as usize).sum());
@@ -71,15 +80,15 @@ fn apportion(mean: usize, weights: &[(usize, f64)], sizes: &mut [usize]) {
     }
 }
 
-/// The share of the catalog that `total` asks for, and the chunks that this is.
-pub fn read_total(total: &Field, catalog: &Catalog) -> Checked<(f64, f64)> {
+/// What `total` leaves for the routers that have no size of their own: for each, to the nearest
+/// chunk, and for all.
+fn split_total(
+    total: &Field,
+    catalog: &Catalog,
+    own_sizes: &[Option<usize>],
+) -> Checked<(usize, usize)> {
     let share = total.within(total.parsed(units::share)?, 0.0..=1000.0, |it| it.to_string())?;
-    Ok((share, (share * catalog.total_chunks()).round()))
-}
-
-/// What `total` leaves for each router that has no size of its own, to the nearest chunk.
-fn split_total(total: &Field, catalog: &Catalog, own_sizes: &[Option<usize>]) -> Checked<usize> {
-    let (share, budget) = read_total(total, catalog)?;
+    let budget = (share * catalog.total_chunks()).round();
     let taken: usize = own_sizes.iter().flatten().sum();
     let others = own_sizes.iter().filter(|it| it.is_none()).count();
     if taken as f64 > budget || others == 0 {
@@ -93,5 +102,7 @@ fn split_total(total: &Field, catalog: &Catalog, own_sizes: &[Option<usize>]) ->
         let problem = format!("is {exact:.2} chunks a router; change it, or use size");
         return Err(total.value_error(problem));
     }
-    Ok(exact.round() as usize)
+    let each = exact.round() as usize;
+    let is_near = ((each * others + taken) as f64 - budget).abs() <= budget * TOTAL_TOLERANCE;
+    Ok((each, if is_near { each * others } else { budget as usize - taken }))
 }

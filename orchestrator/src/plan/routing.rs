@@ -156,7 +156,8 @@ impl<'a> Surveyor<'a> {
         let round_trips = self.round_trips(steps);
         let queueing = self.sums_along(steps, |exit| self.queueing(exit));
         for consumer in &self.plan.consumers {
-            let (access, router) = (consumer.access_link.map(|it| (it, 0)), consumer.router.index());
+            let (access, router) =
+                (consumer.access_link.map(|it| (it, 0)), consumer.router.index());
             survey.extent = survey.extent.max(Extent {
                 round_trip: self.round_trip(access) + round_trips[router],
                 queueing: access.map(|it| self.queueing(it)).unwrap_or_default() + queueing[router],

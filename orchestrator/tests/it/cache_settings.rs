@@ -16,6 +16,7 @@ fn a_size_is_chunks_or_bytes_and_a_total_counts_the_catalogs_chunks() {
     let sized = ["cache.size=1MB", "workload.chunk_size=10KB", "nodes.r2.cache.size=25KB"];
     assert_eq!(capacities(&sandbox.sim(&sized)), [102.0, 2.0, 102.0]);
     assert_eq!(capacities(&sandbox.sim(&["cache.total=30%", "workload.object_size=7"])), [70.0; 3]);
+    assert_eq!(capacities(&sandbox.sim(&["cache.total=4%"])), [1.0, 1.0, 2.0]);
     assert_refused(LINE, &["cache.size=500B"], &["holds no chunk of 1024 B"]);
 }
 

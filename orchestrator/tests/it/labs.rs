@@ -224,7 +224,6 @@ fn a_setting_that_does_less_than_it_says_gets_a_warning() {
     for (setting, warning) in [
         ("link_defaults.queue=5", "does nothing, since no link has a rate"),
         ("link_defaults.delay=5ms", "does nothing, since the map gives every link a delay"),
-        ("cache.total=2%", "is 2 chunks, but rounding to 1 a router makes it 3"),
         ("topology.links=[{a: r1, b: all}, {a: all, b: r3}]", "means the router, not the set"),
         ("workload.timeout=70ms", "a round trip takes up to 70ms"),
     ] {

@@ -89,7 +89,8 @@ fn rootless() -> Option<Sandbox> {
 fn tiscali_runs_with_no_root() {
     let Some(sandbox) = rootless() else { return };
     let short = "--set 'workload={warmup: 1000, rate: 100, requests: 100}'";
-    let summary = as_nobody(&sandbox, &format!("./emu up tiscali.yaml --json {short}")).json();
+    let summary =
+        as_nobody(&sandbox, &format!("./emu up tiscali.yaml --slowdown 1 --json {short}")).json();
     assert_eq!([&summary["routers"], &summary["satisfied"]], [161, 100]);
     assert_all_owned_by_nobody(&sandbox.path("results"));
     let findings = as_nobody(&sandbox, "./emu doctor --json").json();
@@ -116,7 +117,7 @@ trap './emu down --all' EXIT
 ./emu exec lab r1 -- sh -ec 'test -S /run/nfd/nfd.sock; ping -c 1 origin-r3'
 ./emu capture lab r1 r2 --out results/link.pcap --count 2 2> capture.log &
 until grep -q capturing capture.log; do kill -0 $!; sleep 0.05; done
-./emu run lab
+./emu run lab --slowdown 1
 wait $!
 ./emu show lab r2
 ",
@@ -152,14 +153,15 @@ fn the_file_limit_is_raised_or_the_number_needed_is_named() {
     shell(&sandbox, &[], "ulimit -n 64; \"$0\" up lab.yaml")
         .ended(1, &["needs 195 open files", "ulimit -n 195"]);
     assert_eq!(sandbox.listing(""), ["lab.yaml"]);
-    shell(&sandbox, &[], "ulimit -n 195; ulimit -Sn 64; \"$0\" up lab.yaml").succeeded();
+    shell(&sandbox, &[], "ulimit -n 195; ulimit -Sn 64; \"$0\" up lab.yaml --slowdown 1")
+        .succeeded();
 }
 
 #[test]
 fn a_full_disk_fails_the_run_and_leaves_no_summary() {
     let Some(sandbox) = Sandbox::privileged(LINE) else { return };
     let script = "mkdir small; mount -t tmpfs -o size=48k none small; \
-                  \"$0\" up lab.yaml --out small/out --set 'workload={rate: 2000, requests: 9000}' \
+                  \"$0\" up lab.yaml --slowdown 1 --out small/out --set 'workload={rate: 2000, requests: 9000}' \
                   || { code=$?; ls small/out; exit $code; }";
     let ran =
         shell(&sandbox, &["unshare", "-rm"], script).ended(1, &["cannot write", "No space left"]);

@@ -82,7 +82,7 @@ fn losses_follow_the_seed(backend: &str) {
     let release = std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap();
     let version: Vec<u32> = release.split('.').take(2).map(|it| it.parse().unwrap()).collect();
     if backend == "netem"
-        && !need("kernel", version >= vec![6, 6], "Linux 6.6, whose netem takes a seed")
+        && !need("tools", version >= vec![6, 6], "Linux 6.6, whose netem takes a seed")
     {
         return;
     }

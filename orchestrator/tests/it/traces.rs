@@ -190,3 +190,9 @@ fn a_trace_whose_copy_is_larger_than_itself_reruns() {
     assert!(std::fs::metadata(results.folder.join("trace.csv")).unwrap().len() > 64 << 20);
     sandbox.emu(&["check", "out0/lab.yaml"]).succeeded();
 }
+
+#[test]
+fn a_comma_that_may_mark_thousands_is_refused_with_both_readings() {
+    let sandbox = with_trace("time_s,router,object\n\"1,200\",r2,1\n999,r2,2\n");
+    sandbox.on_lab(&["check"], &[]).ended(2, &["trace.csv:2", "may be 1.2 or 1200"]);
+}

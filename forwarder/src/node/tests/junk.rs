@@ -53,7 +53,7 @@ fn twisted(mut packet: Packet, draw: Draw) -> Option<Packet> {
         _ => {}
     }
     let mut bytes = Vec::new();
-    encode_datagrams(&packet, &mut 0, &mut Vec::new(), |it| bytes = it.to_vec());
+    encode_datagrams(&packet, None, &mut 0, &mut Vec::new(), |it| bytes = it.to_vec());
     if pick("damage", 3) == 0 {
         let at = pick("at", bytes.len().min(160));
         bytes.iter_mut().skip(at).take(1 + pick("run", 2) * 8).for_each(|it| *it = extreme as u8);

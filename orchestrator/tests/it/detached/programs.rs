@@ -98,7 +98,9 @@ fn a_prefix_leads_to_its_nearest_producer_for_as_long_as_that_runs() {
     assert_eq!([&near, &far].map(|it| made(it).len()), [1, 2]);
     drop(near);
     wait_until("the route is longer", || lab.show("a")["fib"][0]["hops"] == 4);
-    lab.emu(&["run", "lab", "--out", "quiet"]).succeeded();
+    lab.emu(&["run", "lab", "--slowdown", "2"]).ended(2, &["they read the real clock"]);
+    lab.emu(&["run", "lab", "--slowdown", "auto", "--out", "quiet"]).succeeded();
+    assert_eq!(lab.results("quiet").summary["timing"]["slowdown"], 1.0);
     let mut running =
         lab.spawn("run", &["run", "lab", "--out", "out", "--set", "workload.duration=100s"]);
     running.await_output("measuring");

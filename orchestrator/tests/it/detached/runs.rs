@@ -122,3 +122,19 @@ workload: {trace: trace.csv}
         assert!(shown.contains(part), "no {part} in {shown}");
     }
 }
+
+#[test]
+fn a_run_may_be_slowed_and_the_links_are_as_quick_as_before_afterwards() {
+    let Some(lab) = Detached::new(CHAIN, &[]) else { return };
+    for (factor, out) in [(4.0, "slow"), (1.0, "quick")] {
+        lab.emu(&["run", "lab", "--slowdown", &factor.to_string(), "--out", out]).succeeded();
+        let results = lab.results(out);
+        assert_eq!(results.summary["timing"]["slowdown"], factor);
+        assert!(results.summary["seconds"]["measure"].as_f64().unwrap() > 0.4 * factor);
+        let rows = results.requests();
+        let whole_way =
+            rows.iter().filter(|it| &it["outcome"] == "origin" && it.is_first_try_alone());
+        let quickest = whole_way.map(|it| it.number("latency_ms")).fold(f64::INFINITY, f64::min);
+        assert!((70.0..100.0).contains(&quickest), "{quickest}");
+    }
+}
