@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::clock;
-use super::inbox::{Datagram, Inbox};
+use super::inbox::{Datagram, Inbox, Wait};
 use super::slowdown::Slowdown;
 use crate::ids::FaceId;
 use crate::log::FaceCounters;
@@ -99,6 +99,10 @@ impl Faces {
         self.inbox.has_backlog()
     }
 
+    pub(super) fn is_one_socket(&self) -> bool {
+        self.inbox.is_one_socket()
+    }
+
     /// A packet that cannot leave still counts as sent. It then shows as a drop that no link
     /// explains, which the timing verdict reports.
     pub fn send(&mut self, face: FaceId, mut packet: Packet, scratch: &mut Scratch) {
@@ -116,7 +120,11 @@ impl Faces {
 
     /// Reads one datagram. `None` if there is none, or if it was junk or completes no packet.
     pub fn receive(&mut self, scratch: &mut Scratch) -> io::Result<Option<(FaceId, Packet)>> {
-        let Some(Datagram { length, sender, stamp }) = self.inbox.receive(&mut scratch.incoming)?
+        self.read(scratch, Wait::No)
+    }
+
+    pub(super) fn read(&mut self, scratch: &mut Scratch, wait: Wait) -> io::Result<Option<(FaceId, Packet)>> {
+        let Some(Datagram { length, sender, stamp }) = self.inbox.receive(&mut scratch.incoming, wait)?
         else {
             return Ok(None);
         };

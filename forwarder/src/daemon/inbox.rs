@@ -18,6 +18,8 @@ use nix::sys::socket::{
     recvmsg, setsockopt, socket, sockopt,
 };
 use nix::sys::time::TimeSpec;
+use rustix::net::SendFlags;
+use rustix::net::sockopt::{Ipv4PathMtuDiscovery, set_ip_mtu_discover};
 
 /// Lets a stalled process catch up without loss. The kernel takes it only as packets queue.
 const BUFFER_BYTES: usize = 8 << 20;
@@ -39,6 +41,13 @@ struct Merger {
     /// By arrival stamp, then in order of reading.
     sorted: BTreeMap<(Option<Duration>, u64), (Datagram, Vec<u8>)>,
     read: u64,
+}
+
+/// Whether a read sleeps until a datagram comes. Only that of a single, blocking socket can.
+#[derive(Clone, Copy)]
+pub enum Wait {
+    Yes,
+    No,
 }
 
 #[derive(Clone, Copy)]
@@ -86,7 +95,11 @@ impl Inbox {
     }
 
     pub fn send(&self, bytes: &[u8], peer: SocketAddrV4) -> io::Result<usize> {
-        self.sockets[0].send_to(bytes, peer)
+        Ok(rustix::net::sendto(&self.sockets[0], bytes, SendFlags::DONTWAIT, &peer)?)
+    }
+
+    pub fn is_one_socket(&self) -> bool {
+        self.merger.is_none()
     }
 
     /// Whether it holds datagrams that waiting on its descriptor would not show.
@@ -95,9 +108,9 @@ impl Inbox {
     }
 
     /// Puts the oldest datagram in `buffer`.
-    pub fn receive(&mut self, buffer: &mut [u8]) -> io::Result<Option<Datagram>> {
+    pub fn receive(&mut self, buffer: &mut [u8], wait: Wait) -> io::Result<Option<Datagram>> {
         let Some(Merger { epoll, sorted, read }) = &mut self.merger else {
-            return receive_from(&self.sockets[0], buffer, &mut self.stamp_space);
+            return receive_from(&self.sockets[0], buffer, &mut self.stamp_space, wait);
         };
         // Only once all sockets are empty is the oldest datagram sure to have been read.
         let mut events = [EpollEvent::empty(); MOST_SOCKETS];
@@ -105,7 +118,7 @@ impl Inbox {
             && let ready @ 1.. = epoll.wait(&mut events, EpollTimeout::ZERO)?
         {
             for socket in events[..ready].iter().map(|it| &self.sockets[it.data() as usize]) {
-                if let Some(datagram) = receive_from(socket, buffer, &mut self.stamp_space)? {
+                if let Some(datagram) = receive_from(socket, buffer, &mut self.stamp_space, Wait::No)? {
                     *read += 1;
                     let bytes = buffer[..datagram.length].to_vec();
                     sorted.insert((datagram.stamp, *read), (datagram, bytes));
@@ -127,6 +140,8 @@ fn unbound_socket(bytes: usize) -> io::Result<UdpSocket> {
         .or_else(|_| setsockopt(&socket, sockopt::RcvBuf, &bytes))?;
     setsockopt(&socket, sockopt::SndBufForce, &BUFFER_BYTES)
         .or_else(|_| setsockopt(&socket, sockopt::SndBuf, &BUFFER_BYTES))?;
+    // Every datagram fits the links. Saying so spares the kernel from numbering it for fragments.
+    set_ip_mtu_discover(&socket, Ipv4PathMtuDiscovery::DO)?;
     Ok(socket.into())
 }
 
@@ -147,8 +162,13 @@ fn receive_from(
     socket: &UdpSocket,
     buffer: &mut [u8],
     stamp_space: &mut [u8],
+    wait: Wait,
 ) -> io::Result<Option<Datagram>> {
-    let (mut parts, flags) = ([IoSliceMut::new(buffer)], MsgFlags::empty());
+    let mut parts = [IoSliceMut::new(buffer)];
+    let flags = match wait {
+        Wait::Yes => MsgFlags::empty(),
+        Wait::No => MsgFlags::MSG_DONTWAIT,
+    };
     let message =
         match recvmsg::<SockaddrIn>(socket.as_raw_fd(), &mut parts, Some(stamp_space), flags) {
             Ok(message) => message,
@@ -185,7 +205,7 @@ mod tests {
             sender.send_to(&[number; 8300], port.as_ref().unwrap()).unwrap();
         }
         let mut buffer = [0; 9000];
-        std::iter::from_fn(|| inbox.receive(&mut buffer).unwrap().map(|_| buffer[8299])).collect()
+        std::iter::from_fn(|| inbox.receive(&mut buffer, Wait::No).unwrap().map(|_| buffer[8299])).collect()
     }
 
     #[test]

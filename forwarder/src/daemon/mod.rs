@@ -2,6 +2,7 @@
 
 pub mod clock;
 pub mod control;
+mod doorbell;
 pub mod face;
 mod inbox;
 pub mod privilege;
@@ -27,6 +28,7 @@ use crate::packet::Packet;
 use crate::time::Time;
 use control::{Command, Control, DaemonConfig, Phase, Traffic};
 use face::{Faces, PORT, Scratch};
+use inbox::Wait;
 use programs::{Host, Programs};
 
 const SAMPLE_INTERVAL: Duration = Duration::from_secs(1);
@@ -89,6 +91,7 @@ impl Daemon {
         let local = SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, PORT);
         let faces = Faces::open(local, config.sockets.clone(), config.slowdown, usize::MAX)
             .context("cannot open its socket")?;
+        doorbell::install(control.as_fd(), faces.as_fd()).context("cannot listen for commands")?;
         privilege::drop_capabilities()?;
         let log = start_log(io::stdout().as_fd().try_clone_to_owned()?, config)?;
         control.send(&Traffic::default())?;
@@ -120,8 +123,17 @@ impl Daemon {
     }
 
     fn run(mut self) -> Result<()> {
+        let mut had_command = false;
         loop {
-            let ready = self.wait()?;
+            let may_have_command = doorbell::has_rung()? || had_command;
+            if !may_have_command && self.waits_only_for_packets() {
+                if let Some((face, packet)) = self.faces.read(&mut self.scratch, Wait::Yes)? {
+                    self.on_packet(face, packet)?;
+                }
+                continue;
+            }
+            let ready = self.wait(may_have_command)?;
+            had_command = ready[1];
             let has_packet = ready[0] || self.faces.has_backlog();
             let (has_command, now) = (ready[1], self.lab_time());
             if let Self { programs: Some(programs), node, sends, faces, .. } = &mut self {
@@ -148,10 +160,14 @@ impl Daemon {
         }
     }
 
+    fn waits_only_for_packets(&self) -> bool {
+        self.programs.is_none() && self.faces.is_one_socket() && self.node.next_deadline().is_none()
+    }
+
     /// Tells which are ready: the faces, the control channel, then the programs' sources.
-    fn wait(&self) -> Result<SmallVec<[bool; 16]>> {
+    fn wait(&self, only_looks: bool) -> Result<SmallVec<[bool; 16]>> {
         let until = |deadline: Time| self.faces.slowdown.to_real(deadline.since(self.lab_time()));
-        let patience = match self.faces.has_backlog() {
+        let patience = match only_looks || self.faces.has_backlog() {
             true => Some(Duration::ZERO.into()),
             false => self.node.next_deadline().map(|it| until(it).into()),
         };

@@ -74,12 +74,13 @@ impl Port {
     /// Unique in the whole lab: the kernel is slow to bring up a veth whose ends share an index.
     /// It starts past the loopback and the tunnel devices that some kernels give each namespace.
     pub fn index(self) -> u32 {
-        100 + 2 * self.serial()
+        100 + self.serial()
     }
 
-    /// Of its peer in the relay's namespace.
+    /// Of its peer in the relay's namespace. They are consecutive, which spreads them evenly over
+    /// the table in which the kernel looks one up for each frame.
     pub fn wire_index(self) -> u32 {
-        self.index() + 1
+        self.index() + 2 * MAX_LINKS as u32
     }
 
     fn socket(self, plan: &Plan) -> SocketAddrV4 {

@@ -18,7 +18,7 @@ const LEAST_FRAME_SECONDS: f64 = 5e-6;
 /// The share of what it carried at saturation that a machine carries with short queues.
 const SHARE_OF_SATURATION: f64 = 0.4;
 /// The mean excess of an undisturbed run is about this many times the median.
-const MEAN_BY_MEDIAN: f64 = 1.25;
+const MEAN_BY_MEDIAN: f64 = 1.1;
 /// Room for the error to vary from one attempt to the next.
 const HEADROOM: f64 = 1.3;
 /// A stall may not come again, so the first one at most doubles the factor.

@@ -8,8 +8,6 @@ use crate::workload::{Outcome, Record};
 
 const LEAST_TIME: Duration = Duration::from_millis(1500);
 const LEAST_ANSWERS: u64 = 30;
-/// Less than the verdict allows, since the rest of the run will have its stalls.
-const SHARE_OF_LIMIT: f64 = 0.9;
 
 pub struct Pilot {
     /// The lab's mean, on an infinitely fast machine.
@@ -45,7 +43,7 @@ impl Pilot {
         }
         self.is_over = elapsed >= LEAST_TIME && self.excess.count() >= LEAST_ANSWERS;
         let exceeds = |percent, share: f64| {
-            let limit = self.latency_ms * share * SHARE_OF_LIMIT;
+            let limit = self.latency_ms * share;
             self.excess.percentile_ms(percent).is_some_and(|it| it > limit)
         };
         self.is_over && (exceeds(50, MEAN_SHARE / MEAN_BY_MEDIAN) || exceeds(95, TAIL_SHARE))

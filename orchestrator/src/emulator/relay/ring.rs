@@ -53,6 +53,7 @@ impl PacketSocket {
         let flags = SockFlag::SOCK_CLOEXEC | SockFlag::SOCK_NONBLOCK;
         let socket = socket(AddressFamily::Packet, SockType::Raw, flags, SockProtocol::EthAll)?;
         set_option(&socket, libc::PACKET_IGNORE_OUTGOING, &(1 as c_int))?;
+        set_option(&socket, libc::PACKET_QDISC_BYPASS, &(1 as c_int))?;
         set_option(&socket, libc::PACKET_VNET_HDR, &(1 as c_int))?;
         set_option(&socket, libc::PACKET_VERSION, &(libc::tpacket_versions::TPACKET_V2 as c_int))?;
         let layout = tpacket_req {

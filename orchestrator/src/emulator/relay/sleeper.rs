@@ -15,15 +15,17 @@ use nix::time::{ClockId, ClockNanosleepFlags, clock_nanosleep};
 use crate::emulator::alarm::{Alarm, spin_until};
 
 /// Short enough that the ring cannot fill meanwhile.
-const LONGEST_DEAF_SLEEP: Duration = Duration::from_millis(1);
+const LONGEST_DEAF_SLEEP: Duration = Duration::from_millis(4);
 /// However busy it is, the relay looks for a command this often.
 const COMMAND_INTERVAL: Duration = Duration::from_millis(20);
 
-const LONGEST_LEAD: Duration = Duration::from_micros(100);
-const LEAD_STEP: Duration = Duration::from_nanos(100);
+const LEAST_LEAD: Duration = Duration::from_micros(2);
+const LONGEST_LEAD: Duration = Duration::from_micros(400);
+/// The lead changes by one part in this many.
+const LEAD_STEP: u32 = 100;
 /// Spinning gets one part in this many of a core. More would starve a busy lab's forwarders.
 const SPIN_PRICE: u32 = 5;
-const SPIN_BURST: Duration = Duration::from_micros(500);
+const SPIN_BURST: Duration = Duration::from_millis(1);
 
 #[derive(PartialEq)]
 pub enum Woken {
@@ -49,7 +51,7 @@ impl Sleeper {
             alarm: Alarm::new()?,
             deaf_sleep,
             last_listened: Time(0),
-            lead: LONGEST_LEAD / 2,
+            lead: LONGEST_LEAD / 8,
             spin_paid_at: Time(0),
         })
     }
@@ -69,37 +71,46 @@ impl Sleeper {
             && now.since(self.last_listened) < COMMAND_INTERVAL
         {
             if deadline > now {
-                self.alarm.set(None)?;
-                self.sleep_until(now, deadline);
+                let lead = self.affordable_lead(deadline);
+                if deadline - lead > now {
+                    self.alarm.set(None)?;
+                    sleep(deadline - lead);
+                    self.adjust_lead(deadline - lead);
+                }
+                self.spin_until(deadline);
             }
             return Ok(Woken::ForFrames);
         }
         self.last_listened = now;
-        // The last stretch is left to the next call, which sleeps more exactly.
-        self.alarm.set(deadline.map(|it| it - self.deaf_sleep.min(2 * self.lead)))?;
+        // The next call spins for what is left.
+        let wake = deadline.map(|it| it - self.affordable_lead(it).min(self.deaf_sleep));
+        self.alarm.set(wake)?;
         let mut sources = [commands.as_fd(), frames.as_fd(), self.alarm.as_fd()]
             .map(|source| PollFd::new(source, PollFlags::POLLIN));
         match poll(&mut sources, PollTimeout::NONE) {
-            Ok(_) if sources[0].any() == Some(true) => Ok(Woken::ByCommand),
-            Ok(_) | Err(Errno::EINTR) => Ok(Woken::ForFrames),
-            Err(error) => Err(error),
+            Ok(_) | Err(Errno::EINTR) => {}
+            Err(error) => return Err(error),
         }
+        let [has_command, _, has_rung] = sources.map(|it| it.any() == Some(true));
+        wake.into_iter().filter(|&it| has_rung && it > now).for_each(|it| self.adjust_lead(it));
+        Ok(if has_command { Woken::ByCommand } else { Woken::ForFrames })
     }
 
-    /// Wakes early by the time that waking usually takes, and spins for what is left.
-    fn sleep_until(&mut self, now: Time, deadline: Time) {
-        if now < self.spin_paid_at - SPIN_BURST * SPIN_PRICE {
-            return sleep(deadline);
-        }
-        let early = deadline - self.lead;
-        if early > now {
-            sleep(early);
-            // Three steps up for one down settle where three wake-ups in four are in time.
-            self.lead = match clock::now() > deadline {
-                true => (self.lead + 3 * LEAD_STEP).min(LONGEST_LEAD),
-                false => self.lead.saturating_sub(LEAD_STEP),
-            };
-        }
+    /// How long before `deadline` to wake: the time that waking usually takes, or none if the
+    /// spinning so far has not been earned by then.
+    fn affordable_lead(&self, deadline: Time) -> Duration {
+        let is_earned = deadline >= self.spin_paid_at - SPIN_BURST * SPIN_PRICE;
+        if is_earned { self.lead } else { Duration::ZERO }
+    }
+
+    /// Three steps up for one down settle where three wake-ups in four are in time.
+    fn adjust_lead(&mut self, wake: Time) {
+        let (step, is_late) = (self.lead / LEAD_STEP, clock::now().since(wake) > self.lead);
+        let lead = if is_late { self.lead + 3 * step } else { self.lead - step };
+        self.lead = lead.clamp(LEAST_LEAD, LONGEST_LEAD);
+    }
+
+    fn spin_until(&mut self, deadline: Time) {
         let start = clock::now();
         spin_until(deadline);
         self.spin_paid_at = self.spin_paid_at.max(start) + deadline.since(start) * SPIN_PRICE;
