@@ -123,8 +123,13 @@ impl Faces {
         self.read(scratch, Wait::No)
     }
 
-    pub(super) fn read(&mut self, scratch: &mut Scratch, wait: Wait) -> io::Result<Option<(FaceId, Packet)>> {
-        let Some(Datagram { length, sender, stamp }) = self.inbox.receive(&mut scratch.incoming, wait)?
+    pub(super) fn read(
+        &mut self,
+        scratch: &mut Scratch,
+        wait: Wait,
+    ) -> io::Result<Option<(FaceId, Packet)>> {
+        let Some(Datagram { length, sender, stamp }) =
+            self.inbox.receive(&mut scratch.incoming, wait)?
         else {
             return Ok(None);
         };

@@ -118,7 +118,9 @@ impl Inbox {
             && let ready @ 1.. = epoll.wait(&mut events, EpollTimeout::ZERO)?
         {
             for socket in events[..ready].iter().map(|it| &self.sockets[it.data() as usize]) {
-                if let Some(datagram) = receive_from(socket, buffer, &mut self.stamp_space, Wait::No)? {
+                if let Some(datagram) =
+                    receive_from(socket, buffer, &mut self.stamp_space, Wait::No)?
+                {
                     *read += 1;
                     let bytes = buffer[..datagram.length].to_vec();
                     sorted.insert((datagram.stamp, *read), (datagram, bytes));
@@ -205,7 +207,8 @@ mod tests {
             sender.send_to(&[number; 8300], port.as_ref().unwrap()).unwrap();
         }
         let mut buffer = [0; 9000];
-        std::iter::from_fn(|| inbox.receive(&mut buffer, Wait::No).unwrap().map(|_| buffer[8299])).collect()
+        std::iter::from_fn(|| inbox.receive(&mut buffer, Wait::No).unwrap().map(|_| buffer[8299]))
+            .collect()
     }
 
     #[test]

@@ -4,14 +4,13 @@ use std::fs;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::{Pid, SysconfVar, sysconf};
+use nix::unistd::{SysconfVar, sysconf};
 
 use crate::common::harness::{EMU, wait_until};
 use crate::common::{Bench, REST};
 use crate::{Sample, row};
 
-const RATE: f64 = 4000.0;
+const RUNS: usize = 3;
 const SETTLING: Duration = Duration::from_secs(1);
 const WINDOW: Duration = Duration::from_secs(5);
 
@@ -26,13 +25,13 @@ fn busy_seconds(since: Instant) -> f64 {
     cores as f64 * since.elapsed().as_secs_f64() - (idle + waiting) / tick_rate
 }
 
-fn microseconds_a_request(bench: &Bench, program: &str) -> f64 {
+fn microseconds_a_request(bench: &Bench, program: &str, rate: u32) -> f64 {
     sleep(REST);
     let sandbox = &bench.sandbox;
     let _ = fs::remove_dir_all(sandbox.path("cost"));
     let mut command = sandbox.command(program);
     let help = sandbox.command(program).args(["up", "--help"]).output().unwrap().stdout;
-    let workload = format!("workload={{rate: {RATE}, duration: 20s}}");
+    let workload = format!("workload={{rate: {rate}, warmup: 100000, duration: 8s}}");
     command.args(["up", "lab.yaml", "--out", "cost", "--set", &workload]).args(bench.flags());
     if String::from_utf8_lossy(&help).contains("--slowdown") {
         command.args(["--slowdown", "1"]);
@@ -46,21 +45,30 @@ fn microseconds_a_request(bench: &Bench, program: &str) -> f64 {
     let start = Instant::now();
     let before = busy_seconds(start);
     sleep(WINDOW);
-    let cost = (busy_seconds(start) - before) / (start.elapsed().as_secs_f64() * RATE);
-    kill(Pid::from_raw(child.id().cast_signed()), Signal::SIGINT).unwrap();
-    child.wait().unwrap();
-    cost * 1e6
+    let busy_cores = (busy_seconds(start) - before) / start.elapsed().as_secs_f64();
+    assert!(child.wait().unwrap().success());
+    // A machine that falls behind takes longer than the schedule.
+    let summary = sandbox.results("cost").summary;
+    let [seconds, requests] =
+        [&summary["seconds"]["measure"], &summary["requests"]].map(|it| it.as_f64().unwrap());
+    busy_cores * seconds / requests * 1e6
 }
 
 pub fn of_a_request(bench: &Bench) {
-    let measure = "processor time for a request at 4,000 a second, µs";
-    let Some(baseline) = std::env::var("EMU_BASELINE").ok().filter(|it| !it.is_empty()) else {
-        let ours: Sample = (0..5).map(|_| microseconds_a_request(bench, EMU)).collect();
-        return println!("| {measure} | {ours:.0} | EMU_BASELINE names none | |");
-    };
-    let pairs: Vec<[f64; 2]> =
-        (0..5).map(|_| [EMU, &baseline].map(|it| microseconds_a_request(bench, it))).collect();
-    let [ours, theirs] = [0, 1].map(|side| pairs.iter().map(|it| it[side]).collect::<Sample>());
-    let is_met = ours.median() <= 0.75 * theirs.median();
-    row(measure, format!("{ours:.0}"), &format!("{theirs:.0}"), "25% less", is_met);
+    let baseline = std::env::var("EMU_BASELINE").ok().filter(|it| !it.is_empty());
+    for rate in [1000, 4000] {
+        let measure = format!("processor time for a request at {rate} a second, no slowdown, µs");
+        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        for _ in 0..RUNS {
+            ours.push(microseconds_a_request(bench, EMU, rate));
+            theirs.extend(baseline.iter().map(|it| microseconds_a_request(bench, it, rate)));
+        }
+        let [ours, theirs] = [ours, theirs].map(Sample::from_iter);
+        if baseline.is_some() {
+            let is_met = ours.median() <= 0.75 * theirs.median();
+            row(&measure, format!("{ours:.0}"), &format!("{theirs:.0}"), "25% less", is_met);
+        } else {
+            println!("| {measure} | {ours:.0} | EMU_BASELINE names none | |");
+        }
+    }
 }
