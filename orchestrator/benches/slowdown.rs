@@ -105,10 +105,16 @@ fn without_root(tiscali: &Bench) {
 
 fn at_the_extremes(_: &Bench) {
     let (tiscali, quick) = ("extends: tiscali.yaml", "workload={rate: 20000, requests: 40000}");
-    once("the same, 40,000 requests at 20,000 a second", tiscali, &["--set", quick]);
-    once("the same, with `--slowdown 10`", tiscali, &["--slowdown", "10"]);
+    once("`tiscali.yaml`, 40,000 requests at 20,000 a second", tiscali, &["--set", quick]);
+    once("`tiscali.yaml` with `--slowdown 10`", tiscali, &["--slowdown", "10"]);
+}
+
+fn with_short_links(_: &Bench) {
     once("six links of 50 µs", SHORT_LINKS, &[]);
     once("the same, with `--slowdown 1`", SHORT_LINKS, &["--slowdown", "1"]);
+}
+
+fn with_a_quick_link(_: &Bench) {
     once("1 Gbit/s over 100 µs, 80% full", GIGABIT, &[]);
 }
 
@@ -134,6 +140,8 @@ fn main() {
         ("busy", true, beside_a_busy_core),
         ("rootless", true, without_root),
         ("extremes", true, at_the_extremes),
+        ("short", true, with_short_links),
+        ("gigabit", true, with_a_quick_link),
         ("efib", true, with_efib),
     ]);
 }

@@ -92,7 +92,7 @@ impl Emulation<'_> {
             let (mut measured, mut has_failed) =
                 match self.attempt(&order, &pacer, spare.as_ref().unwrap_or(folder)) {
                     Ok(attempt) => attempt,
-                    Err(error) => return self.give_up(error, kept, folder),
+                    Err(error) => return self.give_up(error, kept),
                 };
             if measured.ending.stopped_by.is_none() && twin.is_none() {
                 twin = self.save_and_simulate_twin(&order.plan, &mut measured, folder)?;
@@ -140,10 +140,8 @@ impl Emulation<'_> {
         &self,
         error: anyhow::Error,
         kept: Option<Summary>,
-        folder: &ResultFolder,
     ) -> Result<Option<(Summary, bool)>> {
         let Some(summary) = kept else {
-            folder.discard();
             return self.interrupt.received().map(|_| None).ok_or(error);
         };
         console::note(format!("error: {error:#}"));
@@ -160,11 +158,13 @@ impl Emulation<'_> {
         let (Self { site, interrupt, warm_state, warmup, .. }, plan) = (self, &order.plan);
         let time = rough_time(pacer.expected_seconds());
         console::note(format!("at slowdown {}, this takes about {time}", order.slowdown));
-        let mut recorder = Recorder::new(folder, &self.lab, plan)?;
+        let mut recorder =
+            Recorder::new(folder, &self.lab, plan).inspect_err(|_| folder.discard())?;
         let ledger = &mut recorder.ledger;
         let Course { backend, measurement, failure, mut seconds, disturbance, is_broken_off } =
             watch::run_lab(site, order, warm_state, pacer.pilot(), &folder.logs, ledger, interrupt);
         if backend.is_none() {
+            folder.discard();
             return Err(anyhow!(failure.unwrap_or("the lab did not come up".into())));
         }
         if plan.workload.warmup_mode == WarmupMode::Simulated {
@@ -172,15 +172,17 @@ impl Emulation<'_> {
         }
         let mut warnings = self.warnings.clone();
         warnings.extend(disturbance.inspect(|it| console::warn(it)));
-        failure.iter().for_each(|cause| console::note(format!("error: {cause}")));
         let stop = measurement.as_ref().map_or(Some(Stop::Asked), |report| report.stopped);
         let has_failed = failure.is_some();
         let broken_off = is_broken_off.then(|| "the machine did not keep time".into());
-        let stopped_by = failure.or(stop.and_then(|stop| interrupt.explain(stop).or(broken_off)));
+        let stopped_by =
+            failure.clone().or(stop.and_then(|stop| interrupt.explain(stop).or(broken_off)));
         read_logs(&folder.logs, plan, |node, line| recorder.ledger.add_log(node, line))?;
         let (slowdown, warmup) = (order.slowdown, *warmup);
         let ending = Ending { backend, slowdown, warmup, measurement, stopped_by, seconds };
-        Ok((recorder.close(ending, warnings)?, has_failed))
+        let measured = recorder.close(ending, warnings)?;
+        failure.iter().for_each(|cause| console::note(format!("error: {cause}")));
+        Ok((measured, has_failed))
     }
 
     /// The measurement is saved first, so that it outlasts whatever befalls its twin. Returns the

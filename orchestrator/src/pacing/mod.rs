@@ -15,6 +15,8 @@ const MOST_ATTEMPTS: usize = 8;
 const MOST_WHOLE_ATTEMPTS: usize = 4;
 /// No machine relays and forwards a frame in less, so a lab starts no slower than it must.
 const LEAST_FRAME_SECONDS: f64 = 5e-6;
+/// An error of more than this for each frame is waiting for a busy core, which slowing ends altogether.
+const MOST_FRAME_SECONDS: f64 = 250e-6;
 /// The share of what it carried at saturation that a machine carries with short queues.
 const SHARE_OF_SATURATION: f64 = 0.4;
 /// The mean excess of an undisturbed run is about this many times the median.
@@ -98,8 +100,9 @@ impl Pacer {
     /// How many times too fast the attempt was.
     fn shortfall(&self, measured: &Measured, summary: &Summary) -> f64 {
         let allowed_ms = self.demand.latency_ms * MEAN_SHARE;
+        let unqueued_ms = self.demand.frames_on_path * MOST_FRAME_SECONDS * 1e3 / self.slowdown.0;
         let median = summary.timing.excess_p50_ms.filter(|_| allowed_ms > 0.0);
-        let typical = median.map(|it| it * MEAN_BY_MEDIAN / allowed_ms);
+        let typical = median.map(|it| it.min(unqueued_ms) * MEAN_BY_MEDIAN / allowed_ms);
         let saturated = (measured.ending.measurement.as_ref())
             .filter(|report| is_saturated(&measured.totals, report, self.slowdown));
         // The excess of a saturated machine grows for as long as the run lasts, and so says little.

@@ -168,7 +168,11 @@ fn a_spoilt_measurement_is_made_again_slower_and_both_are_on_record() {
     stall(&sandbox);
     running.wait().ended(0, &["slowdown 1 is not enough: the mean excess"]);
     let results = sandbox.results("out");
-    assert_eq!(attempts(&results, "slowdown"), [1.0, 2.0]);
+    let factors = attempts(&results, "slowdown");
+    assert!(
+        factors[0] == 1.0 && (1.5..=6.0).contains(&factors[1].as_f64().unwrap()),
+        "{factors:?}"
+    );
     assert_eq!(attempts(&results, "kept"), [false, true]);
     assert_eq!(results.summary["timing"]["verdict"], "trusted");
     assert_eq!(results.node("r1").number("interests"), 20.0);

@@ -42,12 +42,9 @@ claims:
     let timeouts = sandbox.column("out/runs.csv", "timeout_ms");
     assert_eq!(timeouts[..5], timeouts[5..]);
     let claim = &sandbox.table("out/claims.csv")[0];
-    assert_ne!(&claim["outcome"], "holds");
-    assert_near(
-        claim["ours"].trim_start_matches('\'').split(' ').next().unwrap().parse().unwrap(),
-        -6.5,
-        0.2,
-    );
+    assert_eq!(&claim["outcome"], "fails");
+    let (gap, margin) = claim["ours"].trim_start_matches('\'').split_once(" ± ").unwrap();
+    assert_near(gap.parse().unwrap(), -6.5, margin.parse().unwrap());
 }
 
 #[test]

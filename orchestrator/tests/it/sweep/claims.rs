@@ -39,7 +39,11 @@ fn a_claim_must_hold_at_every_point_that_it_names() {
         "undecided | no value | 0 | 6 | ",
     ];
     assert_eq!(found.collect::<Vec<_>>(), expected);
-    assert!(sandbox.read("out/report.html").contains("does not hold (at 1 of 2 points it does)"));
+    assert!(
+        sandbox
+            .read("out/report.html")
+            .contains("does not hold (at 1 of 2 points it does; the time-outs differ)")
+    );
 }
 
 #[test]
