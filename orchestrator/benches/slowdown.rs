@@ -9,21 +9,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Instant;
 
-use common::harness::{EMU, Ran};
+use common::harness::{EMU, Ran, SHORT_LINKS};
 use common::{Bench, REST, run_parts, table_head};
 use serde_json::Value;
 
 const REPEATS: usize = 10;
 const AS_NOBODY: [&str; 6] =
     ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "--", "./emu"];
-const SHORT_LINKS: &str = "\
-topology: {generate: {kind: line, routers: 6}}
-link_defaults: {delay: 50us}
-origins: {at: [r5]}
-consumers: {at: [r0]}
-cache: {size: 0}
-workload: {rate: 2000, requests: 1000}
-";
 /// Frames of 1,180 bytes fill 80% of the link.
 const GIGABIT: &str = "\
 topology: {links: [{a: near, b: far, delay: 100us, rate: 1Gbit}]}
@@ -110,7 +102,7 @@ fn at_the_extremes(_: &Bench) {
 }
 
 fn with_short_links(_: &Bench) {
-    once("six links of 50 µs", SHORT_LINKS, &[]);
+    once("six links of 50 µs", SHORT_LINKS, &["--set", "workload.requests=1000"]);
     once("the same, with `--slowdown 1`", SHORT_LINKS, &["--slowdown", "1"]);
 }
 

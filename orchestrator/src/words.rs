@@ -1,5 +1,7 @@
 //! Pieces of messages.
 
+use unicode_normalization::UnicodeNormalization;
+
 /// `1 link`, `2 links`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     match count.try_into().unwrap_or(u64::MAX) {
@@ -42,6 +44,11 @@ pub fn snake_case(text: &str) -> String {
 /// With one plain space for each run of blanks, such as a pasted no-break space.
 pub fn single_spaced(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The same for names that differ only in letter case, blanks, or how their accents are encoded.
+pub fn folded(name: &str) -> String {
+    single_spaced(name).to_lowercase().nfc().collect()
 }
 
 /// `a, b and 3 more`.

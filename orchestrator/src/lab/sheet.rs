@@ -7,7 +7,7 @@ use crate::table::{self, Table, numbers};
 use crate::text_file::TextFile;
 use crate::topology::Map;
 use crate::units;
-use crate::words::{nearest, single_spaced, snake_case};
+use crate::words::{folded, nearest, snake_case};
 
 /// From here on a spreadsheet rounds a number into scientific notation unasked.
 const ROUNDED_FROM: u64 = 100_000_000_000;
@@ -15,8 +15,8 @@ const ROUNDED_FROM: u64 = 100_000_000_000;
 pub struct Sheet<'a> {
     table: Table<'a>,
     map: &'a Map,
-    /// `None` where routers differ only in letter case or spacing.
-    by_lowercase: HashMap<String, Option<usize>>,
+    /// `None` where routers have the same one.
+    by_folded_name: HashMap<String, Option<usize>>,
     /// The header, in snake case.
     columns: Vec<String>,
 }
@@ -47,14 +47,11 @@ impl<'a> Sheet<'a> {
         let Some((table, columns)) = found else {
             return Err(file.error(1, format!("has no header; start it with {}", needed.join(","))));
         };
-        let mut by_lowercase = HashMap::new();
+        let mut by_folded_name = HashMap::new();
         for (router, name) in map.routers.iter().enumerate() {
-            by_lowercase
-                .entry(single_spaced(name).to_lowercase())
-                .and_modify(|it| *it = None)
-                .or_insert(Some(router));
+            by_folded_name.entry(folded(name)).and_modify(|it| *it = None).or_insert(Some(router));
         }
-        let sheet = Self { table, map, by_lowercase, columns };
+        let sheet = Self { table, map, by_folded_name, columns };
         needed.iter().try_for_each(|column| sheet.refuse_repeated(column))?;
         Ok(sheet)
     }
@@ -146,20 +143,20 @@ impl Row<'_> {
     }
 
     pub fn router(&self) -> Checked<usize> {
-        let Sheet { map, by_lowercase, .. } = self.sheet;
+        let Sheet { map, by_folded_name, .. } = self.sheet;
         self.parsed("router", |name| {
             // Our own files put a ' before a name that a spreadsheet would run.
             let guarded = name.strip_prefix('\'').and_then(|rest| map.router(rest));
             let exact = guarded.or_else(|| map.router(name));
-            exact.or_else(|| *by_lowercase.get(&single_spaced(name).to_lowercase())?).ok_or_else(
-                || match nearest(name, map.routers.iter().map(String::as_str)) {
+            exact.or_else(|| *by_folded_name.get(&folded(name))?).ok_or_else(|| {
+                match nearest(name, map.routers.iter().map(String::as_str)) {
                     Some(near) => format!("is not a router; did you mean \"{near}\"?"),
                     None => format!(
                         "is not a router; use a name from the map, such as \"{}\"",
                         map.routers[0]
                     ),
-                },
-            )
+                }
+            })
         })
     }
 }

@@ -41,6 +41,16 @@ cache: {size: 8}
 workload: {catalog: 500, zipf: 0.7, rate: 500, warmup: 5000, requests: 600}
 ";
 
+/// Six links of 50 µs, so the true latency is 0.6 ms.
+pub const SHORT_LINKS: &str = "\
+topology: {generate: {kind: line, routers: 6}}
+link_defaults: {delay: 50us}
+origins: {at: [r5]}
+consumers: {at: [r0]}
+cache: {size: 0}
+workload: {rate: 2000, requests: 200}
+";
+
 /// The same policy, but with no time-out that a host's stall could reach. `stateful` has one of its
 /// own, and rightly leaves its twin's path when all falls silent for a tenth of a second.
 pub fn patient(policy: String) -> String {

@@ -6,21 +6,11 @@ use std::time::Duration;
 use nix::sys::signal::{Signal, kill};
 use serde_json::Value;
 
-use crate::harness::{LINE, Results, Row, Running, Sandbox, assert_near, wait_until};
+use crate::harness::{LINE, Results, Row, Running, SHORT_LINKS, Sandbox, assert_near, wait_until};
 use crate::links::{PAIR, on_both_back_ends};
 use crate::prerequisites::need;
 
 on_both_back_ends!(loss_rates_and_events_give_the_same_results_in_lab_time, losses_follow_the_seed);
-
-/// The true latency is 0.6 ms.
-const SHORT_LINKS: &str = "\
-topology: {generate: {kind: line, routers: 6}}
-link_defaults: {delay: 50us}
-origins: {at: [r5]}
-consumers: {at: [r0]}
-cache: {size: 0}
-workload: {rate: 2000, requests: 200}
-";
 
 fn attempts(results: &Results, key: &str) -> Vec<Value> {
     let all = results.summary["timing"]["attempts"].as_array().unwrap();

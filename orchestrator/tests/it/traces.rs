@@ -196,3 +196,10 @@ fn a_comma_that_may_mark_thousands_is_refused_with_both_readings() {
     let sandbox = with_trace("time_s,router,object\n\"1,200\",r2,1\n999,r2,2\n");
     sandbox.on_lab(&["check"], &[]).ended(2, &["trace.csv:2", "may be 1.2 or 1200"]);
 }
+
+#[test]
+fn a_routers_accents_may_be_encoded_as_macos_does() {
+    let sandbox = with_trace("time_s,router,object\n1,Zu\u{308}rich,1\n");
+    let results = sandbox.sim(&["topology.links=[{a: Z\u{fc}rich, b: r2}]"]);
+    assert_eq!(&results.requests()[0]["router"], "Z\u{fc}rich");
+}

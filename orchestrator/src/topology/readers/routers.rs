@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::geography::Position;
 use super::listing::{Coordinates, Listing, Node, Parsed, Part};
 use crate::topology::{Roles, Sites, check_name};
-use crate::words::{nearest, single_spaced};
+use crate::words::{folded, nearest, single_spaced};
 
 /// In order of name, so that the order of a file's lines changes no estimate.
 pub struct Routers {
@@ -104,10 +104,10 @@ impl Routers {
 fn refuse_case_twins(listing: &Listing) -> Parsed<()> {
     let mut first_spelling = HashMap::new();
     for (id, spot) in &listing.ends {
-        if let Some(first) = first_spelling.insert(id.to_lowercase(), id) {
+        if let Some(first) = first_spelling.insert(folded(id), id) {
             return Err(spot.fault(format!(
-                "{first:.200?} and {id:.200?} differ only in letter case, so they may be one router \
-                 or two; spell them alike, or rename one"
+                "{first:.200?} and {id:.200?} differ only in letter case or encoding, so they may be \
+                 one router or two; spell them alike, or rename one"
             )));
         }
     }
