@@ -3,7 +3,7 @@
 mod common;
 
 use common::harness::Results;
-use common::{Bench, table_head, timing};
+use common::{Bench, table_head};
 
 const SCHEMES: [(&str, &[&str]); 6] = [
     ("on-path NDN", &["forwarding=shortest-path", "cache.placement=probcache"]),
@@ -46,8 +46,8 @@ fn main() {
         head(&["scheme", "source"]);
         for (scheme, settings) in SCHEMES {
             row(&format!("{scheme} | simulated"), &bench.sim(&[settings, &[AN_HOUR]].concat()));
-            let emulated = bench.up(&[settings, &[A_MINUTE]].concat());
-            row(&format!("| emulated, {}", timing(&emulated)), &emulated);
+            let emulated = bench.up_at("1", &[settings, &[A_MINUTE]].concat());
+            row("| emulated", &emulated);
         }
     }
     let bench = Bench::of("tiscali-efib-authors.yaml");

@@ -1,4 +1,4 @@
-//! `make bench BENCH=twin`: real packets against the simulator, and what a warm start costs.
+//! `make bench BENCH=twin`: what a warm start costs, and how it compares with a live warm-up.
 
 mod common;
 
@@ -7,7 +7,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use common::harness::Results;
-use common::{Bench, megabytes, table_head, timing};
+use common::{Bench, megabytes, table_head};
 
 const SCHEMES: [&str; 6] = [
     "cache.placement=lce",
@@ -24,9 +24,8 @@ fn row(scheme: &str, results: &Results, [other_hits, other_latency]: [f64; 2]) {
     let (hit_gap, latency_gap) = (hits - other_hits, (latency / other_latency - 1.0) * 100.0);
     let target = if hit_gap.abs() <= 0.01 && latency_gap.abs() <= 3.0 { "met" } else { "MISSED" };
     println!(
-        "| `{}` | {hits:.4} | {hit_gap:+.4} | {latency:.1} ms | {latency_gap:+.1}% | {target} | {} |",
-        scheme.split_once('=').unwrap().1,
-        timing(results)
+        "| `{}` | {hits:.4} | {hit_gap:+.4} | {latency:.1} ms | {latency_gap:+.1}% | {target} |",
+        scheme.split_once('=').unwrap().1
     );
 }
 
@@ -57,27 +56,12 @@ fn cost_of_the_efib_lab() {
 fn main() {
     cost_of_the_efib_lab();
     let bench = Bench::of("tiscali.yaml");
-    let head = |other: &str| {
-        table_head(&[
-            "scheme",
-            "hit ratio",
-            other,
-            "mean latency",
-            other,
-            "0.01 and 3%",
-            "verdict and slowdown",
-        ]);
-    };
-    head("against the twin");
-    for scheme in SCHEMES {
-        let results = bench.up(&[scheme, "workload.rate=500"]);
-        row(scheme, &results, METRICS.map(|name| results.twin_metric(name)));
-    }
-    head("against a warm start");
+    let other = "against a warm start";
+    table_head(&["scheme", "hit ratio", other, "mean latency", other, "0.01 and 3%"]);
     for scheme in SCHEMES {
         let short = "workload={rate: 500, catalog: 10000, warmup: 20000, requests: 15000}";
-        let warm = bench.up(&[scheme, short]);
-        let live = bench.up(&[scheme, short, "workload.warmup_mode=live"]);
+        let warm = bench.up_at("1", &[scheme, short]);
+        let live = bench.up_at("1", &[scheme, short, "workload.warmup_mode=live"]);
         row(scheme, &live, METRICS.map(|name| warm.metric(name)));
     }
 }
