@@ -46,7 +46,7 @@ fn main() {
         head(&["scheme", "source"]);
         for (scheme, settings) in SCHEMES {
             row(&format!("{scheme} | simulated"), &bench.sim(&[settings, &[AN_HOUR]].concat()));
-            let emulated = bench.up_at("1", &[settings, &[A_MINUTE]].concat());
+            let emulated = bench.up(&[settings, &[A_MINUTE]].concat());
             row("| emulated", &emulated);
         }
     }

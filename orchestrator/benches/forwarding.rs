@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Bench, table_head, timing};
+use common::{Bench, table_head};
 
 const LAB: &str = "workload={catalog: 100000, warmup: 100000, requests: 3000, rate: 200}";
 
@@ -20,7 +20,6 @@ fn main() {
         "Interest hops",
         "control hops",
         "time-outs",
-        "verdict and slowdown",
     ]);
     for scheme in schemes {
         let results = bench.up(&[LAB, &scheme]);
@@ -31,9 +30,8 @@ fn main() {
             ["hit_ratio", "latency_mean_ms"].map(|it| results.twin_metric(it));
         let timeouts: f64 = results.requests().iter().map(|row| row.number("timeouts")).sum();
         println!(
-            "| `{}` | {hits:.3} | {twin_hits:.3} | {latency:.1} ms | {twin_latency:.1} ms | {interests:.1} | {control:.1} | {timeouts} | {} |",
-            scheme.trim_start_matches("forwarding="),
-            timing(&results)
+            "| `{}` | {hits:.3} | {twin_hits:.3} | {latency:.1} ms | {twin_latency:.1} ms | {interests:.1} | {control:.1} | {timeouts} |",
+            scheme.trim_start_matches("forwarding=")
         );
     }
 }

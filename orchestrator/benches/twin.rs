@@ -60,8 +60,8 @@ fn main() {
     table_head(&["scheme", "hit ratio", other, "mean latency", other, "0.01 and 3%"]);
     for scheme in SCHEMES {
         let short = "workload={rate: 500, catalog: 10000, warmup: 20000, requests: 15000}";
-        let warm = bench.up_at("1", &[scheme, short]);
-        let live = bench.up_at("1", &[scheme, short, "workload.warmup_mode=live"]);
+        let warm = bench.up(&[scheme, short]);
+        let live = bench.up(&[scheme, short, "workload.warmup_mode=live"]);
         row(scheme, &live, METRICS.map(|name| warm.metric(name)));
     }
 }

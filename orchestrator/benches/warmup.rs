@@ -25,7 +25,10 @@ fn main() {
             let longer = format!("workload.warmup={}", 20 * warmup(&usual));
             let hits = usual.metric("hit_ratio");
             let gap = match warmup(&usual) <= LONGEST_COMPARED {
-                true => format!("{:+.4}", bench.sim(&[lab[0], lab[1], &longer]).metric("hit_ratio") - hits),
+                true => format!(
+                    "{:+.4}",
+                    bench.sim(&[lab[0], lab[1], &longer]).metric("hit_ratio") - hits
+                ),
                 false => "not run".into(),
             };
             let seconds = usual.summary["seconds"]["warmup"].as_f64().unwrap();

@@ -33,13 +33,10 @@ impl Bench {
         self.maps.iter().flat_map(|folder| ["--maps", folder]).collect()
     }
 
+    /// At full speed.
     pub fn up(&self, settings: &[&str]) -> Results {
-        self.up_at("auto", settings)
-    }
-
-    pub fn up_at(&self, slowdown: &str, settings: &[&str]) -> Results {
         thread::sleep(REST);
-        self.sandbox.run("up", &[self.flags(), vec!["--slowdown", slowdown]].concat(), settings)
+        self.sandbox.run("up", &self.flags(), settings)
     }
 
     pub fn sim(&self, settings: &[&str]) -> Results {
@@ -60,16 +57,6 @@ pub fn run_parts(parts: &[Part]) {
             run(&Bench::of("tiscali.yaml"));
         }
     }
-}
-
-/// The verdict, and the slowdown at which it came.
-pub fn timing(results: &Results) -> String {
-    let slowdown = results.summary["timing"]["slowdown"].as_f64().unwrap();
-    format!("{} at {slowdown}", verdict(results))
-}
-
-pub fn verdict(results: &Results) -> &str {
-    results.summary["timing"]["verdict"].as_str().unwrap()
 }
 
 pub fn table_head(columns: &[&str]) {

@@ -14,7 +14,7 @@ fn figure(results: &Results, pointer: &str) -> f64 {
 
 pub fn without_caches(bench: &Bench) {
     let settings = ["cache.placement=none", "workload={rate: 1000, warmup: 1000, duration: 8s}"];
-    let runs: Vec<Results> = (0..RUNS).map(|_| bench.up_at("1", &settings)).collect();
+    let runs: Vec<Results> = (0..RUNS).map(|_| bench.up(&settings)).collect();
     let each = |pointer| runs.iter().map(|it| figure(it, pointer)).collect::<Sample>();
     let ours: Sample = runs
         .iter()
@@ -72,8 +72,7 @@ pub fn large_maps(bench: &Bench) {
         ),
         ("a generated ISP", "topology.generate={kind: isp, routers: 1000}"),
     ] {
-        let run =
-            |_| bench.up_at("1", &[topology, "workload={warmup: 0, rate: 100, requests: 20}"]);
+        let run = |_| bench.up(&[topology, "workload={warmup: 0, rate: 100, requests: 20}"]);
         let runs: Vec<Results> = (0..3).map(run).collect();
         assert!(runs.iter().all(|it| it.metric("satisfied_ratio") == 1.0));
         let setup: Sample = runs.iter().map(|it| figure(it, "/seconds/setup")).collect();

@@ -65,7 +65,7 @@ pub fn row(measure: &str, measured: impl fmt::Display, baseline: &str, target: &
 
 fn main() {
     let bench = Bench::of("tiscali.yaml");
-    let summary = bench.up_at("1", &["workload={warmup: 0, requests: 1}"]).summary;
+    let summary = bench.up(&["workload={warmup: 0, requests: 1}"]).summary;
     let text = |key: &str| summary[key].as_str().unwrap();
     println!("{}, {} links", text("map"), text("link_backend"));
     println!("{}, {} cores, Linux {}", text("processor"), summary["cores"], text("kernel"));
