@@ -31,6 +31,16 @@ pub struct NodeConfig {
     /// The most names that may be pending.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pit_size: Option<usize>,
+    /// How long a pending Interest for the lab's content holds others back. `None` for its whole
+    /// lifetime.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub suppression: Option<Duration>,
+    /// The prefixes whose Interests go to every producer.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub multicast: Vec<Name>,
+    /// Whether NFD does its work on real packets.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_nfd: bool,
     /// Whether a policy asks when each object is next requested here.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub knows_future: bool,

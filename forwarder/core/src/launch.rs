@@ -1,6 +1,7 @@
 //! What a forwarder process is started with. It is also the first line of every node's log.
 
 use std::net::SocketAddrV4;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,9 @@ pub struct DaemonConfig {
     pub sockets: Vec<FaceSocket>,
     pub has_directory: bool,
     pub slowdown: Slowdown,
+    /// Where an NFD keeps its socket and its files.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nfd_folder: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -31,15 +31,17 @@ pub use directory::{ReplicaDirectory, Replicas};
 pub use draw::Draw;
 pub use ids::{FaceId, NodeId};
 pub use launch::{DaemonConfig, FaceSocket, Transit};
-pub use log::{FaceCounters, LogLine, Phase, PhaseTotals};
-pub use node::{Node, NodeCounters, Popularity, Sends, Served, Source, Tables};
+pub use log::{FaceCounters, LogLine, Phase, PhaseTotals, ProgramAnswer, ProgramRequest};
+pub use node::{
+    NFD_SUPPRESSION, Node, NodeCounters, Popularity, Sends, Served, Source, Strategy, Tables,
+};
 pub use packet::{
-    Body, Data, Field, Interest, Leg, Message, NackReason, Name, Packet, Payload, PitToken,
-    PolicyHeader, Tracking,
+    Body, Data, Field, Interest, InterestExtras, Leg, Message, NackReason, Name, Packet, Payload,
+    PitToken, PolicyHeader, Tracking,
 };
 pub use policy::*;
 pub use slowdown::Slowdown;
 pub use snapshot::Snapshot;
-pub use tables::{Downstream, HashIndex, prefetch};
+pub use tables::{Downstream, HashIndex, Inheritance, prefetch};
 pub use time::Time;
 pub use wire::{FRAME_HEADER_BYTES, MAX_CONTENT_BYTES, datagram_lengths};

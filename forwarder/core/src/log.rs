@@ -1,10 +1,13 @@
 //! A node's log: JSON lines, from which the results are built, whichever driver ran the node.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
+use crate::ids::NodeId;
 use crate::launch::DaemonConfig;
 use crate::node::{Node, NodeCounters, Popularity, Served};
-use crate::packet::{Body, Name, Packet};
+use crate::packet::{Body, Name, Packet, Tracking};
 use crate::policy::PolicyNumbers;
 
 const ITEMS_PER_LINE: usize = 1000;
@@ -34,11 +37,41 @@ pub enum LogLine {
     Popularity {
         notes: Vec<Popularity>,
     },
+    /// Some of the requests that the lab's programs made here.
+    Requests {
+        requests: Vec<ProgramRequest>,
+    },
     /// A part of what the store holds at the end of the measurement.
     Cached {
         names: Vec<Name>,
     },
     PhaseEnd(PhaseTotals),
+}
+
+/// A program's Interest and its retransmissions, as their first forwarder saw them.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct ProgramRequest {
+    pub serial: u64,
+    /// A position in the plan's programs.
+    pub program: u32,
+    pub name: Name,
+    /// From the start of the measurement.
+    pub sent: Duration,
+    pub attempts: u8,
+    pub timeouts: u8,
+    /// Whether the last attempt got a Nack.
+    pub was_refused: bool,
+    /// The nearest node whose program had registered the name, and the hops to it.
+    pub producer: Option<(NodeId, u32)>,
+    pub answer: Option<ProgramAnswer>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct ProgramAnswer {
+    pub latency: Duration,
+    pub content_bytes: u64,
+    /// With the real arrival less the ideal one, in nanoseconds. `None` if it came through an NFD.
+    pub tracking: Option<(Tracking, i64)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -96,7 +129,7 @@ impl LogLine {
     /// Without the text of Python policies, which a result folder holds once.
     pub fn start(mut config: DaemonConfig) -> Self {
         config.node.policies_mut().into_iter().for_each(|policy| policy.script = None);
-        Self::Start(Box::new(config))
+        Self::Start(Box::new(DaemonConfig { nfd_folder: None, ..config }))
     }
 
     /// Takes the node's latest answers or notes, once they fill a line.

@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 
-use emu_core::{DaemonConfig, FaceCounters, NodeChange, Phase, Time};
+use emu_core::{DaemonConfig, FaceCounters, Name, NodeChange, Phase, Time};
 use nix::errno::Errno;
 use nix::sys::socket::{MsgFlags, recv};
 use rustix::net::{
@@ -31,6 +31,12 @@ pub enum Command {
     End(Phase),
     /// Let programs in. The descriptors of their socket and of a channel to the registrar follow.
     Open,
+    /// Measure the requests of the plan's program at this position. The descriptor of its own
+    /// socket follows.
+    Admit {
+        program: u32,
+        serves: Vec<Name>,
+    },
     /// Become this node, which has the same faces, and keep the programs. The descriptor of a new
     /// log follows.
     Configure {
@@ -41,14 +47,19 @@ pub enum Command {
 }
 
 /// A forwarder's reply: once when it is ready, then to each command. It counts within the phase.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Traffic {
     pub frames_sent: u64,
     pub frames_received: u64,
     /// Whether it may yet send a packet without being sent one.
     pub has_timers: bool,
-    /// Interests and Data that users' programs have sent it.
+    /// Packets that users' programs have sent it, and those that were not from the lab's own.
     pub from_programs: u64,
+    pub from_outsiders: u64,
+    /// The lab's programs that have not registered all that they serve.
+    pub unready_programs: Vec<u32>,
+    /// Their requests that were under way when the measurement ended.
+    pub unfinished_requests: usize,
 }
 
 /// What a forwarder says in place of any reply, before it exits.

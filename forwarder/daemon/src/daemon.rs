@@ -1,30 +1,29 @@
 //! The `emu-forwarder` process: one node, driven by a real socket and a real clock.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::net::{Ipv4Addr, SocketAddrV4};
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::AsFd;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use emu_core::{DaemonConfig, FaceId, LogLine, Node, Packet, Phase, Registry, Sends, Time};
+use emu_core::{DaemonConfig, FaceId, LogLine, Name, Node, Packet, Phase, Registry, Sends, Time};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
-use nix::unistd::{dup2_stdin, dup2_stdout};
 use smallvec::SmallVec;
 
 use crate::control::{Command, Control, LastWords, Traffic};
 use crate::directory::RemoteDirectory;
 use crate::face::{Faces, PORT, Scratch};
 use crate::inbox::Wait;
+use crate::log::{LOG_FAILURE, Log, free_standard_streams, start_log};
+use crate::programs::lobby::Lobby;
 use crate::programs::{Host, Programs};
-use crate::{clock, doorbell, privilege};
+use crate::{clock, doorbell, nfd, privilege};
 
 const SAMPLE_INTERVAL: Duration = Duration::from_secs(1);
 const BUSY_GAP: Duration = Duration::from_micros(20);
 /// Packets in a row, before commands and programs get their turn.
 const BURST: usize = 64;
-const LOG_FAILURE: &str = "cannot write its log";
 
 /// Takes its orders from standard input and logs to standard output, until the orders end.
 ///
@@ -40,31 +39,27 @@ pub fn run_daemon(registry: Registry, change_user: impl FnOnce() -> io::Result<(
         return Ok(0);
     };
     let (name, supervisor) = (config.node.name.clone(), control.try_clone()?);
-    let Err(error) = Daemon::start(config, control, registry, change_user).and_then(Daemon::run)
-    else {
+    let ended = match config.node.is_nfd {
+        true => nfd::run(config, control),
+        false => Daemon::start(config, control, registry, change_user).and_then(Daemon::run),
+    };
+    let Err(error) = ended else {
         return Ok(0);
     };
     let last_words = LastWords { failure: format!("{error:#}") };
     supervisor.send(&last_words).map(|()| 1).map_err(|_| error.context(name))
 }
 
-/// Returns the log's file. A policy that prints or reads must not reach the log or the orders.
-fn free_standard_streams() -> Result<OwnedFd> {
-    let log = io::stdout().as_fd().try_clone_to_owned()?;
-    dup2_stdout(io::stderr())?;
-    dup2_stdin(File::open("/dev/null")?)?;
-    Ok(log)
-}
-
 struct Daemon {
     registry: Registry,
     node: Node,
     faces: Faces,
-    /// Only in a detached lab.
+    /// Only in a lab that is detached or has programs.
     programs: Option<Programs>,
     control: Control,
-    /// Buffered, so that a disk is seldom in a packet's way.
-    log: BufWriter<File>,
+    /// The prefixes that the lab has made multicast.
+    multicast: Vec<Name>,
+    log: Log,
     scratch: Scratch,
     sends: Sends,
     /// An instant of the machine's clock, and the lab time that it stands for. `None` until
@@ -80,13 +75,6 @@ fn join_directory(node: &mut Node, config: &DaemonConfig) -> Result<()> {
         node.join(Box::new(RemoteDirectory::connect().context("cannot reach the directory")?));
     }
     Ok(())
-}
-
-fn start_log(file: OwnedFd, config: DaemonConfig) -> Result<BufWriter<File>> {
-    let mut log = BufWriter::new(File::from(file));
-    LogLine::start(config).write_to(&mut log).context(LOG_FAILURE)?;
-    log.flush().context(LOG_FAILURE)?;
-    Ok(log)
 }
 
 impl Daemon {
@@ -105,7 +93,7 @@ impl Daemon {
         let log = free_standard_streams()?;
         let mut node = Node::new(&config.node, &registry)?;
         join_directory(&mut node, &config)?;
-        let log = start_log(log, config)?;
+        let (multicast, log) = (config.node.multicast.clone(), start_log(log, config)?);
         control.send(&Traffic::default())?;
         let (phase_start, last_sample) = (node.now(), node.now());
         let (programs, scratch, sends, epoch, last_packet) = Default::default();
@@ -115,6 +103,7 @@ impl Daemon {
             faces,
             programs,
             control,
+            multicast,
             log,
             scratch,
             sends,
@@ -150,8 +139,9 @@ impl Daemon {
             let has_packet = ready[0] || self.faces.has_backlog();
             let (has_command, now) = (ready[1], self.lab_time());
             if let Self { programs: Some(programs), node, sends, faces, .. } = &mut self {
-                programs
-                    .serve(&ready[2..], &mut Host { node, now, sends, links: &faces.counters })?;
+                programs.serve(&ready[2..], &mut Host { node, now, sends, faces })?;
+                self.send_all();
+                self.write_logs(now).context(LOG_FAILURE)?;
             }
             if has_packet {
                 self.on_packets(now)?;
@@ -164,11 +154,10 @@ impl Daemon {
                     return Ok(());
                 };
                 self.obey(command)?;
-                self.control.send(&Traffic {
-                    has_timers: self.node.has_timers(),
-                    from_programs: self.programs.as_ref().map_or(0, |it| it.packets_received),
-                    ..Traffic::counting(&self.faces.counters)
-                })?;
+                let has_timers = self.node.has_timers();
+                let own = Traffic { has_timers, ..Traffic::counting(&self.faces.counters) };
+                self.control
+                    .send(&self.programs.iter().fold(own, |own, it| it.lobby.report(own)))?;
             }
         }
     }
@@ -181,14 +170,19 @@ impl Daemon {
     fn wait(&self, only_looks: bool) -> Result<SmallVec<[bool; 16]>> {
         let until = |deadline: Time| self.faces.slowdown.to_real(deadline.since(self.lab_time()));
         let patience = match only_looks || self.faces.has_backlog() {
-            true => Some(Duration::ZERO.into()),
-            false => self.node.next_deadline().map(|it| until(it).into()),
+            true => Some(Duration::ZERO),
+            false => {
+                let expiry = self.programs.as_ref().and_then(|it| it.lobby.rib.next_expiry());
+                let waits =
+                    [self.node.next_deadline().map(until), expiry.map(|it| it.since(clock::now()))];
+                waits.into_iter().flatten().min()
+            }
         };
         let own =
             [self.faces.as_fd(), self.control.as_fd()].map(|it| PollFd::new(it, PollFlags::POLLIN));
         let mut sources: SmallVec<[PollFd; 16]> = own.into_iter().collect();
-        self.programs.iter().for_each(|programs| sources.extend(programs.sources()));
-        match ppoll(&mut sources, patience, None) {
+        self.programs.iter().for_each(|programs| sources.extend(programs.lobby.sources()));
+        match ppoll(&mut sources, patience.map(Into::into), None) {
             Ok(_) | Err(Errno::EINTR) => {
                 Ok(sources.iter().map(|it| it.any() == Some(true)).collect())
             }
@@ -197,8 +191,11 @@ impl Daemon {
     }
 
     fn obey(&mut self, command: Command) -> Result<()> {
+        if let Some(programs) = &mut self.programs {
+            programs.lobby.obey(&command, &mut self.control)?;
+        }
         match command {
-            Command::Status => {}
+            Command::Status | Command::Admit { .. } => {}
             Command::Adopt => {
                 let state = self.control.receive_bytes()?;
                 self.node.restore(&state).context("cannot take over its warm state")?;
@@ -208,10 +205,10 @@ impl Daemon {
             Command::Rest => self.node.rest(),
             Command::End(phase) => self.end_phase(phase).context(LOG_FAILURE)?,
             Command::Open => {
-                let listener = self.control.receive_descriptor()?.into();
-                let registrar = Control::new(self.control.receive_descriptor()?.into());
-                let programs = Programs::open(listener, registrar, self.faces.counters.len());
-                self.programs = Some(programs.context("cannot open its programs' socket")?);
+                let lobby =
+                    Lobby::open(&mut self.control, self.node.id(), self.faces.counters.len());
+                self.programs =
+                    Some(Programs::new(lobby.context("cannot open its programs' socket")?));
             }
             Command::Configure { config, keeps_state } => self.configure(*config, keeps_state)?,
             Command::Change(changes) => {
@@ -231,6 +228,8 @@ impl Daemon {
             self.faces.junk = 0;
         }
         join_directory(&mut node, &config)?;
+        node.keep_strategies(&self.node, &self.multicast);
+        self.multicast.clone_from(&config.node.multicast);
         self.programs.iter_mut().for_each(|programs| programs.move_to(&mut node));
         self.faces.set_transits(config.sockets.clone(), config.slowdown)?;
         (self.phase_start, self.last_sample) = (node.now(), node.now());
@@ -257,8 +256,15 @@ impl Daemon {
         self.last_packet = now;
         self.node.on_packet(now, face, Box::new(packet), &mut self.sends)?;
         self.send_all();
+        self.write_logs(now).context(LOG_FAILURE)
+    }
+
+    fn write_logs(&mut self, now: Time) -> io::Result<()> {
         if let Some(line) = LogLine::when_full(&mut self.node) {
-            line.write_to(&mut self.log).context(LOG_FAILURE)?;
+            line.write_to(&mut self.log)?;
+        }
+        if let Some(programs) = &mut self.programs {
+            programs.lobby.log_requests(&mut self.log, false)?;
         }
         if now.since(self.last_sample) >= SAMPLE_INTERVAL {
             self.last_sample = now;
@@ -268,7 +274,7 @@ impl Daemon {
                 cached: self.node.cached(),
                 pending: self.node.pending(),
             };
-            sample.write_to(&mut self.log).context(LOG_FAILURE)?;
+            sample.write_to(&mut self.log)?;
         }
         Ok(())
     }
@@ -285,6 +291,9 @@ impl Daemon {
     }
 
     fn end_phase(&mut self, phase: Phase) -> io::Result<()> {
+        if let Some(programs) = &mut self.programs {
+            programs.lobby.log_requests(&mut self.log, true)?;
+        }
         let counted = (self.node.counters, self.faces.counters.clone());
         let (faces, junk) = (self.faces.take_counters(), std::mem::take(&mut self.faces.junk));
         for line in LogLine::ending(phase, &mut self.node, faces, junk) {

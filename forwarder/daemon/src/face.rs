@@ -9,6 +9,7 @@ use emu_core::{FRAME_HEADER_BYTES, FaceCounters, FaceId, FaceSocket, Packet, Slo
 use rustc_hash::FxHashMap;
 
 use crate::clock;
+use crate::flow::FaceFlows;
 use crate::inbox::{Datagram, Inbox, Wait};
 
 /// The port of every forwarder.
@@ -23,6 +24,8 @@ pub struct Faces {
     fragments_sent: u64,
     reassembly: Reassembly,
     pub counters: Vec<FaceCounters>,
+    /// These never start again.
+    pub(crate) flows: Vec<FaceFlows>,
     /// Datagrams from no known peer, or that are no NDN packet.
     pub junk: u64,
 }
@@ -55,6 +58,7 @@ impl Faces {
             inbox: Inbox::open(local, descriptors)?,
             face_of: peers.iter().zip(0..).map(|(it, face)| (it.peer, FaceId(face))).collect(),
             counters: vec![FaceCounters::default(); peers.len()],
+            flows: vec![FaceFlows::default(); peers.len()],
             peers: Vec::new(),
             slowdown,
             fragments_sent: 0,
@@ -68,6 +72,10 @@ impl Faces {
     pub fn set_transits(&mut self, peers: Vec<FaceSocket>, slowdown: Slowdown) -> io::Result<()> {
         (self.peers, self.slowdown) = (peers, slowdown);
         self.inbox.want_stamps(self.peers.iter().any(|it| it.transit == Transit::Measured))
+    }
+
+    pub(crate) fn peers(&self) -> &[FaceSocket] {
+        &self.peers
     }
 
     /// Whether `receive` has more to give, though the descriptor is not readable.
@@ -86,10 +94,13 @@ impl Faces {
             tracking.departed = clock::now();
         }
         let (counters, peer) = (&mut self.counters[face.index()], self.peers[face.index()].peer);
+        let flow = &mut self.flows[face.index()].sent;
         counters.count_packet(&packet);
+        flow.count(&packet.body);
         let (known, sequence) = (self.reassembly.known_digest.as_ref(), &mut self.fragments_sent);
         wire::encode_datagrams(&packet, known, sequence, &mut scratch.outgoing, |bytes| {
             counters.count_frame(&packet, bytes.len() + FRAME_HEADER_BYTES);
+            flow.bytes += bytes.len() as u64;
             let _ = self.inbox.send(bytes, peer);
         });
     }
@@ -113,9 +124,12 @@ impl Faces {
             return Ok(None);
         };
         self.counters[face.index()].frames_received += 1;
+        let flow = &mut self.flows[face.index()].received;
+        flow.bytes += length as u64;
         let Some(mut packet) = packet else {
             return Ok(None);
         };
+        flow.count(&packet.body);
         if let Some(tracking) = &mut packet.tracking {
             let arrived = || stamp.map_or_else(clock::now, clock::from_wall_stamp);
             tracking.ideal = tracking.ideal

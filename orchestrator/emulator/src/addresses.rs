@@ -5,14 +5,17 @@ use std::time::Duration;
 
 use emu_core::{DaemonConfig, FaceSocket, NodeConfig, Slowdown, Transit};
 use emu_daemon::PORT;
+use emu_model::lab::Forwarder;
 use emu_model::plan::{Consumer, End, Plan};
 use emu_model::topology::Shape;
+
+use crate::guests::LabFolder;
 
 /// Each link is a /31 of 198.18.0.0/16, which is set aside for benchmarks.
 pub const MAX_LINKS: usize = 1 << 15;
 pub const PREFIX_LENGTH: u8 = 31;
 const FIRST_ADDRESS: Ipv4Addr = Ipv4Addr::new(198, 18, 0, 0);
-/// The hosts of a detached lab have addresses of their own, in the other half of that block.
+/// The hosts of a lab that programs run in have addresses of their own, in the other half of that block.
 pub const HOSTS: (Ipv4Addr, u8) = (Ipv4Addr::new(198, 19, 0, 0), 16);
 const CONSUMER_PORT: u16 = PORT + 1;
 
@@ -104,12 +107,17 @@ fn local_face(port: u16) -> FaceSocket {
 }
 
 /// Of the nodes that have a forwarder.
-pub fn daemon_configs(plan: &Plan, slowdown: Slowdown) -> Vec<DaemonConfig> {
+pub fn daemon_configs(
+    plan: &Plan,
+    slowdown: Slowdown,
+    folder: Option<&LabFolder>,
+) -> Vec<DaemonConfig> {
     let all_local = |node: &NodeConfig| DaemonConfig {
         node: node.clone(),
         sockets: vec![local_face(CONSUMER_PORT); node.faces.len()],
         has_directory: plan.has_directory,
         slowdown,
+        nfd_folder: folder.filter(|_| node.is_nfd).map(|it| it.of_host(node.id.index())),
     };
     let mut configs: Vec<DaemonConfig> = plan.nodes.iter().map(all_local).collect();
     for port in Port::all(plan) {
@@ -117,7 +125,7 @@ pub fn daemon_configs(plan: &Plan, slowdown: Slowdown) -> Vec<DaemonConfig> {
             configs[node.index()].sockets[face.index()] = port.face(plan);
         }
     }
-    configs.retain(|config| plan.has_forwarder(&config.node));
+    configs.retain(|config| plan.forwarder_of(&config.node) != Forwarder::None);
     configs
 }
 

@@ -103,19 +103,23 @@ impl Process {
         if let Ok(Some(words)) = self.control.receive() {
             return self.quote(words);
         }
-        match status {
-            WaitStatus::Signaled(_, signal, _) => {
-                format!("{} died: killed by {signal}", self.title)
-            }
-            WaitStatus::Exited(_, code) => format!("{} died: exit code {code}", self.title),
-            _ => format!("{} died", self.title),
-        }
+        format!("{} died: {}", self.title, ending(status))
+    }
+}
+
+pub fn ending(status: WaitStatus) -> String {
+    match status {
+        WaitStatus::Signaled(_, signal, _) => format!("killed by {signal}"),
+        WaitStatus::Exited(_, code) => format!("exit code {code}"),
+        other => format!("{other:?}"),
     }
 }
 
 /// Fails if one of `processes` has ended, at the cost of one system call. It also buries what users'
-/// commands have left to the lab's first process.
-pub fn check_alive<'a>(processes: impl Iterator<Item = &'a mut Process>) -> Result<()> {
+/// commands have left to the lab's first process, and returns how each process ended.
+pub fn check_alive<'a>(
+    processes: impl Iterator<Item = &'a mut Process>,
+) -> Result<Vec<WaitStatus>> {
     let next = || waitpid(None, Some(WaitPidFlag::WNOHANG)).ok().filter(|it| it.pid().is_some());
     let ended: Vec<WaitStatus> = std::iter::from_fn(next).collect();
     let mut first = Ok(());
@@ -125,5 +129,5 @@ pub fn check_alive<'a>(processes: impl Iterator<Item = &'a mut Process>) -> Resu
             first = first.and(Err(anyhow!(process.failure.insert(cause).clone())));
         }
     }
-    first
+    first.map(|()| ended)
 }

@@ -6,6 +6,7 @@ use std::thread;
 use anyhow::{Context, Result};
 use emu_core::Replicas;
 use emu_daemon::{directory_address, serve_directory};
+use emu_model::lab::Forwarder;
 use emu_model::plan::Plan;
 
 use crate::network::Network;
@@ -14,7 +15,7 @@ const STACK_BYTES: usize = 128 << 10;
 
 pub fn serve(plan: &Plan, network: &Network) -> Result<()> {
     let replicas = Replicas::new(plan.reports_replica_counts);
-    for node in plan.nodes.iter().filter(|it| plan.has_forwarder(it)) {
+    for node in plan.nodes.iter().filter(|it| plan.forwarder_of(it) == Forwarder::Emu) {
         let listen = || Ok(UnixListener::bind_addr(&directory_address()?)?);
         let listener = network.of_node(node.id).enter(listen)?;
         let access = replicas.access(node.id);

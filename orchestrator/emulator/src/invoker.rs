@@ -1,8 +1,10 @@
 //! The person behind `sudo`, who should own what `emu` writes.
 
-use std::env;
+use std::ffi::OsString;
 use std::os::fd::AsFd;
 use std::path::PathBuf;
+use std::str::FromStr;
+use std::{env, fmt};
 
 use nix::unistd::{
     Gid, Uid, User, fchown, getegid, geteuid, setegid, seteuid, setgid, setgroups, setuid,
@@ -31,6 +33,15 @@ impl Invoker {
         Some(User::from_uid(Uid::from_raw(self.uid)).ok()??.dir)
     }
 
+    /// Those that `sudo` has changed to root's.
+    pub fn variables(self) -> Vec<(&'static str, OsString)> {
+        let user = User::from_uid(Uid::from_raw(self.uid)).ok().flatten();
+        let of = |it: User| {
+            [("HOME", it.dir.into()), ("USER", it.name.clone().into()), ("LOGNAME", it.name.into())]
+        };
+        user.into_iter().flat_map(of).collect()
+    }
+
     /// Some file systems have no owners, and results are worth having there too.
     pub fn hand_over(self, file: impl AsFd) {
         let _ = fchown(file, Some(Uid::from_raw(self.uid)), Some(Gid::from_raw(self.gid)));
@@ -50,5 +61,21 @@ impl Invoker {
         setgroups(&[Gid::from_raw(self.gid)])?;
         setgid(Gid::from_raw(self.gid))?;
         setuid(Uid::from_raw(self.uid))
+    }
+}
+
+/// `UID:GID`.
+impl fmt::Display for Invoker {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}", self.uid, self.gid)
+    }
+}
+
+impl FromStr for Invoker {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (uid, gid) = text.split_once(':').unwrap_or_default();
+        Ok(Self { uid: uid.parse()?, gid: gid.parse()? })
     }
 }

@@ -13,13 +13,16 @@ mod caller;
 mod children;
 pub mod detached;
 mod directory;
+pub mod guests;
 mod invoker;
 mod lab_clock;
 pub mod launcher;
+mod name_matching;
 mod namespace;
 mod netem;
 mod netlink;
 mod network;
+mod nfd;
 mod owned_folder;
 mod phases;
 mod player;
@@ -33,6 +36,7 @@ mod session;
 mod setup;
 mod steal;
 pub mod supervisor;
+mod workload_programs;
 
 use emu_core::Slowdown;
 use emu_model::plan::Plan;
@@ -40,6 +44,7 @@ use emu_model::topology::{MAX_JITTER, Shape};
 
 use addresses::MAX_LINKS;
 pub use invoker::Invoker;
+pub use nfd::nfd_version;
 pub use owned_folder::OwnedFolder;
 pub use programs::{FORWARD, GUEST, LAUNCH, Programs, RELAY, SUPERVISE};
 pub use protocol::{Abilities, Backend, Event, Order};
@@ -64,7 +69,8 @@ pub fn highest_slowdown(plan: &Plan) -> f64 {
         let by_rate = shape.rate.map_or(f64::INFINITY, |it| it.0 as f64 / LEAST_BITS_A_SECOND);
         by_rate.min(MAX_JITTER.div_duration_f64(shape.jitter))
     };
-    plan.every_shape().map(of_shape).fold(MAX_SLOWDOWN, f64::min).max(1.0)
+    let most = if plan.needs_real_clock() { 1.0 } else { MAX_SLOWDOWN };
+    plan.every_shape().map(of_shape).fold(most, f64::min).max(1.0)
 }
 
 /// The problem continues the name of the lab.
@@ -72,6 +78,9 @@ pub fn check_slowdown(plan: &Plan, wanted: Option<Slowdown>) -> Result<(), Strin
     let most = highest_slowdown(plan);
     match wanted.filter(|it| it.0 > most) {
         None => Ok(()),
+        Some(_) if plan.needs_real_clock() => {
+            Err("has programs or NFD, which read the real clock; leave out --slowdown".into())
+        }
         Some(_) => Err(format!(
             "has a link whose rate is too low, or whose jitter is too large, to be slowed that much; \
              use --slowdown {} at most",

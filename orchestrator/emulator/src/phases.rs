@@ -15,7 +15,8 @@ use crate::lab_clock::LabClock;
 use crate::player::Player;
 use crate::setup::Running;
 use crate::steal::StealMeter;
-use crate::{Event, priority};
+use crate::workload_programs::WorkloadPrograms;
+use crate::{Event, OwnedFolder, priority};
 
 /// How often records go to `emu`, and the processes are checked.
 const TICK: Duration = Duration::from_millis(100);
@@ -31,10 +32,12 @@ const DRAIN_POLL: Duration = Duration::from_millis(10);
 const SLOW_DRAIN: Duration = Duration::from_secs(2);
 const DRAIN_LIMIT: Duration = Duration::from_secs(60);
 
-pub fn run(plan: &Plan, running: &mut Running, caller: &Caller) -> Result<()> {
+pub fn run(plan: &Plan, running: &mut Running, logs: &OwnedFolder, caller: &Caller) -> Result<()> {
     let mut lab = Phases {
         plan,
         player: Player::new(plan, running)?,
+        programs: WorkloadPrograms::new(plan, logs),
+        background: 0,
         drops_before: running.configured_drops()?,
         running,
         caller,
@@ -55,12 +58,18 @@ pub fn run(plan: &Plan, running: &mut Running, caller: &Caller) -> Result<()> {
             lab.resume();
         }
     }
+    if !plan.programs.is_empty() {
+        lab.start_producers();
+    }
     lab.run_phase(Phase::Measure)
 }
 
 struct Phases<'a, 'b> {
     plan: &'a Plan,
     player: Player,
+    programs: WorkloadPrograms<'a>,
+    /// The requests that built-in consumers have ended beside those.
+    background: usize,
     running: &'a mut Running<'b>,
     caller: &'a Caller,
     /// Configured drops before this phase.
@@ -96,6 +105,20 @@ impl Phases<'_, '_> {
         self.command(Command::Resume(clock::now()));
     }
 
+    /// What they send while they start is no part of the measurement.
+    fn start_producers(&mut self) {
+        if self.stop_reason().is_none() {
+            let started = self.programs.start_producers(self.running, self.caller);
+            self.survive(started);
+        }
+        if self.stop_reason().is_none() {
+            let drained = self.drain();
+            self.survive(drained);
+        }
+        self.player.take_counters();
+        self.command(Command::End(Phase::Warmup));
+    }
+
     /// Returns a clock that starts when the phase's requests begin.
     fn begin(&mut self, phase: Phase) -> LabClock {
         let slowdown = self.running.slowdown;
@@ -122,10 +145,23 @@ impl Phases<'_, '_> {
         let lab = self.begin(phase);
         let start = lab.start;
         let mut consumers = Consumers::new(self.plan, demand, start);
-        let stopped = self.play(&mut consumers, lab)?;
+        if !self.plan.has_consumers {
+            consumers.stop();
+        }
+        let has_programs = phase == Phase::Measure && !self.plan.programs.is_empty();
+        let mut stopped =
+            if has_programs { self.play_programs(&mut consumers, lab)? } else { None };
+        stopped = self.play(&mut consumers, lab, has_programs)?.or(stopped);
         let (end, stolen_share) = (clock::now(), steal.share());
+        let mut unrecorded = consumers.unrecorded() + std::mem::take(&mut self.background);
         if self.plan.has_schedule {
-            self.command(Command::Rest);
+            let replies = self.running.ask_forwarders(&Command::Rest);
+            let replies = self.survive(replies).into_iter().flatten();
+            unrecorded += replies.map(|it| it.unfinished_requests).sum::<usize>();
+        }
+        if has_programs {
+            let ended = self.programs.end(self.running);
+            self.survive(ended);
         }
         let drained = if self.has_failed { Ok(None) } else { self.drain() };
         let configured_drops = self.survive(drained).flatten();
@@ -138,7 +174,7 @@ impl Phases<'_, '_> {
             drain: quiet.since(end),
             logging: clock::now().since(quiet),
             stopped,
-            unrecorded: consumers.unrecorded(),
+            unrecorded,
             stolen_share,
             latest_link_change: lab.slowdown.to_lab(self.latest_link_change),
             consumers: counters,
@@ -152,28 +188,84 @@ impl Phases<'_, '_> {
         is_asked.then_some(Stop::Asked).or(self.is_overloaded.then_some(Stop::Overloaded))
     }
 
+    /// Until the last consuming program has ended. Returns why that was cut short.
+    fn play_programs(&mut self, background: &mut Consumers, lab: LabClock) -> Result<Option<Stop>> {
+        let mut reconvergences = self.plan.reconvergences.iter().peekable();
+        let mut has_background = self.plan.has_consumers;
+        while self.programs.has_consumers_left() && self.stop_reason().is_none() {
+            let next_reconvergence = reconvergences.peek().map(|(at, _)| lab.start + *at);
+            let deadlines =
+                self.programs.next_start(lab.start).into_iter().chain(next_reconvergence);
+            let until = self.play_tick(background, lab, deadlines.min(), true)?;
+            if background.next_deadline().is_none() {
+                if std::mem::take(&mut has_background) {
+                    self.caller.report(Event::BackgroundEnded(clock::now().since(lab.start)));
+                }
+                self.player.drain(until)?;
+            }
+            let mut attend = || {
+                while let Some((_, condition)) =
+                    reconvergences.next_if(|(at, _)| lab.start + *at <= clock::now())
+                {
+                    self.running.reroute_programs(condition)?;
+                }
+                let ended = self.running.check_alive()?;
+                self.programs.check(&ended, self.running)?;
+                self.programs.start_due(lab.start, self.running)
+            };
+            let attended = attend();
+            self.survive(attended);
+        }
+        background.stop();
+        Ok(self.stop_reason().filter(|_| self.has_failed || self.programs.has_consumers_left()))
+    }
+
     /// Returns why the phase was cut short.
-    fn play(&mut self, consumers: &mut Consumers, lab: LabClock) -> Result<Option<Stop>> {
+    fn play(
+        &mut self,
+        consumers: &mut Consumers,
+        lab: LabClock,
+        is_background: bool,
+    ) -> Result<Option<Stop>> {
         let mut give_up_at: Option<Time> = None;
-        while let Some(deadline) = consumers.next_deadline() {
+        while consumers.next_deadline().is_some() {
             let alive = self.running.check_alive();
             self.survive(alive);
             if self.has_failed || give_up_at.is_some_and(|it| clock::now() >= it) {
                 return Ok(self.stop_reason());
             }
-            self.is_overloaded |= clock::now().since(lab.reading_at(deadline)) > HOPELESS_LAG;
             if give_up_at.is_none() && self.stop_reason().is_some() {
                 consumers.stop();
                 give_up_at = Some(clock::now() + GRACE);
             }
-            let tick = clock::now() + TICK;
-            let until = self.running.next_change().map_or(tick, |change| change.min(tick));
-            self.player.play(consumers, lab, until)?;
-            self.latest_link_change = self.latest_link_change.max(self.running.make_due_changes()?);
-            let records = std::iter::from_fn(|| consumers.next_record().transpose());
-            self.caller.report(Event::Records(records.collect::<Result<_>>()?));
+            self.play_tick(consumers, lab, None, is_background)?;
         }
         Ok(give_up_at.and(self.stop_reason()))
+    }
+
+    /// It ends by the `deadline`, or when every request has. Returns when it would have otherwise.
+    fn play_tick(
+        &mut self,
+        consumers: &mut Consumers,
+        lab: LabClock,
+        deadline: Option<Time>,
+        is_background: bool,
+    ) -> Result<Time> {
+        let lag = consumers.next_deadline().map(|it| clock::now().since(lab.reading_at(it)));
+        self.is_overloaded |= lag > Some(HOPELESS_LAG);
+        let until = deadline
+            .into_iter()
+            .chain(self.running.next_change())
+            .fold(clock::now() + TICK, Time::min);
+        self.player.play(consumers, lab, until)?;
+        self.latest_link_change = self.latest_link_change.max(self.running.make_due_changes()?);
+        let records = std::iter::from_fn(|| consumers.next_record().transpose());
+        let records: Vec<_> = records.collect::<Result<_>>()?;
+        match is_background {
+            true => self.background += records.len(),
+            false => self.caller.report(Event::Records(records)),
+        }
+        Ok(until)
     }
 
     /// Waits until no packet is under way. Returns the phase's configured drops, if that came.

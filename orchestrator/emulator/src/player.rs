@@ -14,6 +14,7 @@ use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTime
 use crate::addresses::consumer_socket;
 use crate::alarm::{Alarm, spin_until};
 use crate::lab_clock::LabClock;
+use crate::name_matching::NameMatcher;
 use crate::setup::Running;
 
 const ALARM: u64 = u64::MAX;
@@ -26,6 +27,8 @@ const TO_ROUTER: FaceId = FaceId(0);
 pub struct Player {
     /// One for each consumer, each in its own namespace.
     sockets: Vec<Faces>,
+    /// For each whose router runs NFD.
+    matchers: Vec<Option<NameMatcher>>,
     /// Those that hold packets which `epoll` does not show.
     backlogged: BTreeSet<usize>,
     epoll: Epoll,
@@ -50,7 +53,16 @@ impl Player {
             epoll.add(&socket, EpollEvent::new(EpollFlags::EPOLLIN, index))?;
             sockets.push(socket);
         }
-        Ok(Self { sockets, backlogged: BTreeSet::new(), epoll, alarm, scratch: Scratch::default() })
+        let is_nfd = plan.consumers.iter().map(|it| plan.nodes[it.router.index()].is_nfd);
+        let matchers = is_nfd.map(|it| it.then(NameMatcher::default)).collect();
+        Ok(Self {
+            sockets,
+            matchers,
+            backlogged: BTreeSet::new(),
+            epoll,
+            alarm,
+            scratch: Scratch::default(),
+        })
     }
 
     /// Returns at `until` by the machine's clock, or as soon as every request has ended.
@@ -114,7 +126,10 @@ impl Player {
                 else {
                     break;
                 };
-                self.send(react(&packet));
+                match self.matchers[consumer].as_mut().map(|it| it.copies(&packet)) {
+                    Some(copies) => copies.iter().for_each(|it| self.send(react(it))),
+                    None => self.send(react(&packet)),
+                }
             }
             if self.sockets[consumer].has_backlog() {
                 self.backlogged.insert(consumer);
@@ -125,6 +140,7 @@ impl Player {
 
     fn send(&mut self, outgoing: Option<(usize, Packet)>) {
         if let Some((consumer, packet)) = outgoing {
+            self.matchers[consumer].iter_mut().for_each(|it| it.on_sent(&packet));
             self.sockets[consumer].send(TO_ROUTER, packet, &mut self.scratch);
         }
     }

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
 use emu_core::{Phase, Slowdown};
 use emu_daemon::Control;
@@ -88,8 +89,10 @@ pub enum Event {
     /// Every request has ended, but packets are still under way after some time.
     SlowDrain,
     PhaseEnded(PhaseReport),
-    /// Users' programs sent this many packets during the run.
+    /// Programs that are not the lab's sent this many packets during the run.
     Disturbed(u64),
+    /// The background load ran out after this time, while programs still ran.
+    BackgroundEnded(Duration),
     Probed(Abilities),
     /// The first reason that the run cannot be completed.
     Failed(String),

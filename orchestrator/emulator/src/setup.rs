@@ -1,30 +1,38 @@
 //! Brings a lab up: descriptors, network, relay and forwarders.
 
 use std::collections::VecDeque;
-use std::fs::File;
+use std::fs::{self, File};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use emu_core::{NodeConfig, NodeId, Slowdown, Time};
 use emu_daemon::{Command as Request, Traffic, clock};
 use emu_model::files::log_name;
-use emu_model::plan::Plan;
+use emu_model::plan::{Condition, Plan};
 use emu_model::topology::{LineChange, Shape};
 use nix::sys::personality::{self, Persona};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
+use nix::sys::wait::WaitStatus;
 
 use crate::OwnedFolder;
 use crate::children::{self, PATIENCE, Process};
+use crate::guests::{Guests, LabFolder};
 use crate::network::Network;
 use crate::{Backend, Order, Programs, RELAY, addresses, directory, relay};
 
 pub const SPARE_DESCRIPTORS: usize = 32;
 /// Of one core, for a large library.
 const IMPORT_TIME: Duration = Duration::from_secs(3);
+/// Of one core, for an NFD to start and take its routes.
+const NFD_TIME: Duration = Duration::from_secs(1);
 const NO_CHANGES: &[LineChange] = &[];
 
 pub struct Running<'a> {
     pub network: Network<'a>,
+    pub helpers: &'a Programs,
+    /// Only where the lab has sockets: if it is detached, or has programs or NFD.
+    pub folder: Option<LabFolder>,
+    guests: Option<Guests>,
     relay: Option<Process>,
     forwarders: Vec<(NodeId, Process)>,
     /// Those that netem is still to be told of, in order.
@@ -43,17 +51,26 @@ impl<'a> Running<'a> {
     /// Returns once every process has said that it is ready. A detached lab has no `logs`.
     pub fn start(
         order: &'a Order,
-        programs: &Programs,
+        programs: &'a Programs,
         logs: Option<&OwnedFolder>,
     ) -> Result<Self> {
         let (plan, slowdown, is_detached) = (&order.plan, order.slowdown, logs.is_none());
         programs.forwarder_file()?;
         // A namespace and a netlink socket for each host; a channel or socket for each process.
-        // Detached, there are the registrar's channels too, and any run may want the directory.
-        let for_each_node = if is_detached { 6 } else { 1 + 2 * usize::from(plan.has_directory) };
+        // With guests there are the registrar's channels too, and any run may want the directory.
+        let has_guests = is_detached || !plan.programs.is_empty();
+        let for_each_node = if has_guests { 6 } else { 1 + 2 * usize::from(plan.has_directory) };
         let spare_descriptors = reserve_descriptors(
             2 * plan.host_names().count() + for_each_node * plan.nodes.len() + plan.consumers.len(),
         )?;
+        let folder = match is_detached {
+            true => Some(LabFolder(order.folder.clone().into())),
+            false => plan.needs_real_clock().then(LabFolder::private).transpose()?,
+        };
+        if let Some(folder) = &folder {
+            (0..plan.host_names().count())
+                .try_for_each(|host| fs::create_dir(folder.of_host(host)))?;
+        }
         let network = Network::build(order, is_detached)?;
 
         let start_relay = |wire| Process::start("the relay".into(), programs.helper(RELAY), wire);
@@ -64,11 +81,11 @@ impl<'a> Running<'a> {
         if plan.has_directory {
             directory::serve(plan, &network)?;
         }
-        if !is_detached {
+        if folder.is_none() {
             share_address_layout();
         }
         let mut forwarders = Vec::new();
-        for config in addresses::daemon_configs(plan, slowdown) {
+        for config in addresses::daemon_configs(plan, slowdown, folder.as_ref()) {
             let node = &config.node;
             let mut command = programs.forwarder(node);
             // The name is only for `ps`.
@@ -80,6 +97,9 @@ impl<'a> Running<'a> {
         }
         let mut running = Self {
             network,
+            helpers: programs,
+            folder: folder.clone(),
+            guests: None,
             relay,
             forwarders,
             changes: VecDeque::new(),
@@ -88,7 +108,15 @@ impl<'a> Running<'a> {
         };
         running.await_policies(plan, |_, _| Ok(()))?;
         running.configured_drops()?;
+        if let Some(folder) = folder.filter(|_| has_guests) {
+            running.guests = Some(Guests::open(&folder, &mut running)?);
+        }
         Ok(running)
+    }
+
+    /// Has IP and the routes to programs follow the network's `condition`.
+    pub fn reroute_programs(&mut self, condition: &Condition) -> Result<()> {
+        self.guests.iter_mut().try_for_each(|it| it.reroute(&self.network, condition))
     }
 
     /// Turns the forwarders into those of a `plan` that is wired alike. Lab time then stands still.
@@ -101,7 +129,8 @@ impl<'a> Running<'a> {
         if plan.has_directory {
             directory::serve(plan, &self.network)?;
         }
-        let mut configs = addresses::daemon_configs(plan, self.slowdown).into_iter().map(Box::new);
+        let mut configs =
+            addresses::daemon_configs(plan, self.slowdown, None).into_iter().map(Box::new);
         self.await_policies(plan, |_, forwarder| {
             let config = configs.next().context("the lab has other nodes")?;
             let log = log_of(&config.node, logs)?;
@@ -111,14 +140,15 @@ impl<'a> Running<'a> {
         })
     }
 
-    /// Like `ask_each`, with time for all interpreters to import their libraries at once.
+    /// Like `ask_each`, with time for all interpreters and NFDs to start at once.
     fn await_policies(
         &mut self,
         plan: &Plan,
         tell: impl FnMut(NodeId, &Process) -> Result<()>,
     ) -> Result<()> {
         let interpreters = plan.nodes.iter().filter(|it| it.has_script()).count() as u32;
-        self.set_patience(PATIENCE + IMPORT_TIME * interpreters)?;
+        let nfds = plan.nodes.iter().filter(|it| it.is_nfd).count() as u32;
+        self.set_patience(PATIENCE + IMPORT_TIME * interpreters + NFD_TIME * nfds)?;
         let replies = self.ask_each(tell);
         self.set_patience(PATIENCE).and(replies.map(drop))
     }
@@ -139,7 +169,8 @@ impl<'a> Running<'a> {
         if self.relay.is_some() { Backend::Relay } else { Backend::Netem }
     }
 
-    pub fn check_alive(&mut self) -> Result<()> {
+    /// Returns how other processes of the lab have ended.
+    pub fn check_alive(&mut self) -> Result<Vec<WaitStatus>> {
         children::check_alive(self.forwarders.iter_mut().map(|it| &mut it.1).chain(&mut self.relay))
     }
 
@@ -148,6 +179,11 @@ impl<'a> Running<'a> {
             forwarder.tell(request);
             Ok(())
         })
+    }
+
+    pub fn forwarder(&mut self, node: NodeId) -> Result<&mut Process> {
+        let found = self.forwarders.iter_mut().find(|it| it.0 == node);
+        found.map(|it| &mut it.1).context("a program's router has no forwarder")
     }
 
     /// `tell` gives each one command. It reaches every forwarder that is left, even if one has failed.

@@ -29,6 +29,7 @@ pub fn run(programs: &Programs, registry: &Registry) -> Result<()> {
                 phases::run(
                     &order.plan,
                     &mut Running::start(&order, programs, Some(&logs))?,
+                    &logs,
                     caller,
                 )
             })

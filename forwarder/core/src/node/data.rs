@@ -25,6 +25,9 @@ impl Node {
         let Packet { body: Body::Data(data), header, tracking, .. } = &mut *packet else {
             unreachable!("the packet is Data");
         };
+        if tracking.is_none() && self.context.is_local(face) {
+            *tracking = self.track_produced(face, data);
+        }
         let (now, name, tracking, leg) =
             (self.context.now, &data.name, tracking.as_ref(), header.leg);
         let waiting = std::mem::take(&mut self.spare_downstreams);

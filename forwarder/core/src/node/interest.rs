@@ -55,8 +55,7 @@ impl Node {
             }
             *limit -= 1;
         }
-        let selective_leg = interest_in(&packet).selective_leg();
-        packet.header.leg = selective_leg.unwrap_or(packet.header.leg);
+        packet.header.leg = self.own_leg(interest_in(&packet), face).unwrap_or(packet.header.leg);
         let (interest @ Interest { name, nonce, .. }, now) =
             (interest_in(&packet), self.context.now);
         self.context.draw_for(packet.tracking.as_ref(), *nonce);
@@ -68,7 +67,7 @@ impl Node {
         } else if let Some(data) = self.look_up(interest, face, &packet.header) {
             self.answer(data, false, face, packet, out);
         } else {
-            self.on_miss(face, packet, selective_leg.is_some(), out)?;
+            self.on_miss(face, packet, out)?;
         }
         Ok(())
     }
@@ -76,6 +75,9 @@ impl Node {
     #[cold]
     fn refuse(&self, face: FaceId, packet: &Packet, reason: NackReason, out: &mut Sends) {
         let interest = interest_in(packet);
+        if reason == NackReason::DUPLICATE && self.is_multicast(&interest.name) {
+            return;
+        }
         send_nack(
             &downstream_of(face, packet, interest, self.context.now),
             reason,
@@ -170,18 +172,12 @@ impl Node {
             (tracking.hops, tracking.served_by, tracking.from_origin) =
                 (0, Some(context.id), from_origin);
         }
-        packet.body = Body::Data(data);
+        (packet.body, packet.congestion_mark) = (Body::Data(data), None);
         self.deliver(packet, &downstream, out);
     }
 
     #[inline(always)]
-    fn on_miss(
-        &mut self,
-        face: FaceId,
-        packet: Box<Packet>,
-        is_selective: bool,
-        out: &mut Sends,
-    ) -> Result<()> {
+    fn on_miss(&mut self, face: FaceId, packet: Box<Packet>, out: &mut Sends) -> Result<()> {
         self.counters.misses += 1;
         let is_new = || self.pit.oldest(&interest_in(&packet).name).is_none();
         if self.pit.is_full() || (self.pit.len() >= self.pit_size && is_new()) {
@@ -215,8 +211,8 @@ impl Node {
         self.counters.pit_max = self.counters.pit_max.max(self.pit.len());
         self.pit[entry].onward = request.header.clone();
         let context = self.context.lent_to(PolicyKind::Forwarding);
-        if is_selective {
-            request.follow_route(context);
+        if packet.header.leg.bypasses_policy() {
+            self.follow_strategy(interest, &mut request);
         } else if !self
             .policies
             .placement_internals()
@@ -266,13 +262,15 @@ impl Node {
         request.has_timer = entries.clone().any(|it| it.leg == leg && it.timer.is_some());
         let is_retransmission =
             entries.clone().any(|it| it.downstreams.position_of(downstream).is_some());
+        let is_suppressed =
+            entries.clone().find(|it| it.leg == leg).and_then(|it| self.suppresses(it));
         // An Interest that is ahead may have had too few hops left.
-        let may_wait = !is_retransmission
+        let may_wait = is_suppressed.unwrap_or(!is_retransmission)
             && interest.hop_limit.is_none()
             && self.policies.placement_internals().is_none_or(|it| it.aggregates());
         let awaited =
             entries.filter(|it| may_wait && it.awaits_answer(context.now)).find(|entry| {
-                if interest.selective_leg().or(entry.interest.selective_leg()).is_some() {
+                if leg.bypasses_policy() || entry.leg.bypasses_policy() {
                     return entry.leg == leg;
                 }
                 let pending =

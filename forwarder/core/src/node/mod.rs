@@ -16,6 +16,7 @@ mod relaying;
 mod served;
 mod status;
 mod storing;
+mod strategy;
 mod whole_objects;
 
 use std::time::Duration;
@@ -25,7 +26,7 @@ use rustc_hash::FxHashMap;
 
 use crate::config::{FaceKind, NodeConfig, Publication};
 use crate::directory::ReplicaDirectory;
-use crate::ids::FaceId;
+use crate::ids::{FaceId, NodeId};
 use crate::packet::{Body, Name, Packet, PolicyHeader};
 use crate::policy::{Context, Nack, PolicyNumbers, Registry};
 use crate::snapshot::Snapshot;
@@ -38,6 +39,7 @@ pub use counters::NodeCounters;
 pub use outgoing::Sends;
 pub use served::{Popularity, Served, Source};
 pub use status::Tables;
+pub use strategy::{NFD_SUPPRESSION, Strategy};
 
 pub struct Node {
     context: Context,
@@ -60,6 +62,10 @@ pub struct Node {
     requests: Option<FxHashMap<u64, u64>>,
     freshness: Option<Duration>,
     pit_size: usize,
+    suppression: Option<Duration>,
+    strategies: Vec<(Name, Strategy)>,
+    /// Whether it stands for an NFD in a simulation.
+    drops_policy_headers: bool,
     /// Empty between packets. They are kept for their room.
     spare_sends: Vec<(FaceId, PolicyHeader)>,
     spare_downstreams: Vec<Downstream>,
@@ -94,6 +100,13 @@ impl Node {
             requests: config.counts_requests.then(FxHashMap::default),
             freshness: config.freshness,
             pit_size: config.pit_size.unwrap_or(usize::MAX),
+            suppression: config.suppression,
+            strategies: config
+                .multicast
+                .iter()
+                .map(|it| (it.clone(), Strategy::Multicast))
+                .collect(),
+            drops_policy_headers: config.is_nfd,
             spare_sends: Vec::new(),
             spare_downstreams: Vec::new(),
             counters: NodeCounters::default(),
@@ -154,6 +167,10 @@ impl Node {
             // The reply shows that a directory in another process has taken all that in.
             directory.holders(0);
         }
+    }
+
+    pub fn id(&self) -> NodeId {
+        self.context.id
     }
 
     /// The time of its latest input.
@@ -261,6 +278,7 @@ impl Node {
                 tracking.hops = tracking.hops.saturating_add(1);
             }
         }
+        let earlier_sends = out.len();
         match &packet.body {
             Body::Interest(_) => self.on_interest(face, packet, out)?,
             Body::Data(_) => self.on_data(face, packet, out),
@@ -271,6 +289,9 @@ impl Node {
             Body::Control(message) => {
                 self.on_message(face, message, packet.tracking.as_ref(), out)?
             }
+        }
+        if self.drops_policy_headers {
+            out[earlier_sends..].iter_mut().for_each(|(_, it)| it.header = PolicyHeader::default());
         }
         self.act(None, out)
     }

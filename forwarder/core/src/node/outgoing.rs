@@ -14,7 +14,7 @@ pub fn pass_on(mut answer: Box<Packet>, downstream: &Downstream, out: &mut Sends
         (Some(cause), Some(own)) => *cause = cause.passed_to(*own),
         (tracking, own) => *tracking = *own,
     }
-    (answer.header.leg, answer.congestion_mark) = (downstream.header.leg, None);
+    answer.header.leg = downstream.header.leg;
     answer.pit_token = downstream.pit_token.clone();
     out.push((downstream.face, answer));
 }

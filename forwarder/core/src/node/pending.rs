@@ -47,7 +47,7 @@ impl Node {
         for id in refused {
             let mut request = self.resume(id, name);
             let (entry, lead) = (&self.pit[id], self.pit[id].lead());
-            if entry.interest.selective_leg().is_none() {
+            if !entry.leg.bypasses_policy() {
                 let context =
                     self.context.draw_for_downstream(lead).lent_to(PolicyKind::Forwarding);
                 self.policies.forwarding.on_nack(context, &mut request, nack);
@@ -156,10 +156,10 @@ impl Node {
             }
             entry.record_upstream(Upstream { face: *face, leg: header.leg, nonce, expiry });
             let mut packet = arrived.take().unwrap_or_else(|| new_interest(entry, cause));
-            (packet.pit_token, packet.congestion_mark) = (None, None);
+            packet.pit_token = None;
             std::mem::swap(&mut packet.header, header);
             if let Some(tracking) = &mut packet.tracking {
-                tracking.off_path |= route != Some(*face);
+                tracking.off_path |= route != Some(*face) && !entry.leg.bypasses_policy();
             }
             out.push((*face, packet));
         }
@@ -206,6 +206,9 @@ impl Node {
     fn give_up(&mut self, cause: &Cause, out: &mut Sends) {
         let interest = self.pit[cause.entry].interest.clone();
         self.pit.remove(cause.entry, self.context.now, &mut self.spare_downstreams);
+        if self.is_multicast(&interest.name) {
+            self.spare_downstreams.clear();
+        }
         for downstream in self.spare_downstreams.drain(..) {
             if let Some(forwarding) = self.policies.forwarding_internals() {
                 let context =

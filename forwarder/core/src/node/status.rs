@@ -27,6 +27,15 @@ pub struct PendingName {
 }
 
 impl Node {
+    pub fn fib(&self) -> Vec<(Name, Vec<NextHop>)> {
+        self.context.fib.entries().map(|(prefix, next_hops)| (prefix, next_hops.to_vec())).collect()
+    }
+
+    /// Whether `face` leads to consumers or a program.
+    pub fn is_local(&self, face: FaceId) -> bool {
+        self.context.is_local(face)
+    }
+
     /// With at most `rows` of each, so that a large store does not hold the packets up.
     pub fn tables(&self, rows: usize) -> Tables {
         let pending = |entry: &Entry| PendingName {

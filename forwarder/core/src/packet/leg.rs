@@ -24,9 +24,18 @@ impl Leg {
     /// Of Data that retraces no Interest's path.
     pub const PUSHED: Leg = Leg(u16::MAX);
 
+    /// For other Interests that a strategy forwards.
+    pub(crate) const STRATEGY: Leg = Leg(FIRST_RESERVED | 8);
+
     /// For Interests that ask for more than a name. `kind` is from 1 to 7.
     pub(crate) fn selective(kind: u16) -> Self {
         Leg(FIRST_RESERVED | kind)
+    }
+
+    /// Whether its Interests are forwarded as NFD would, in place of the policy.
+    #[inline(always)]
+    pub(crate) fn bypasses_policy(self) -> bool {
+        (FIRST_RESERVED + 1..=Self::STRATEGY.0).contains(&self.0)
     }
 
     /// From a number that was drawn at random. Odd numbers give odd legs, and even ones even legs.

@@ -137,6 +137,10 @@ impl Interest {
         (kind != 0).then(|| Leg::selective(kind))
     }
 
+    pub fn forwarding_hint(&self) -> &[Name] {
+        self.extras.as_ref().map_or(&[], |it| &it.forwarding_hint)
+    }
+
     #[inline]
     pub fn lifetime_or_default(&self) -> Duration {
         match self.lifetime {

@@ -231,10 +231,16 @@ impl Name {
         self.other().is_some_and(|encoded| encoded.starts_with(b"\x08\x09localhost"))
     }
 
+    /// Whether it may cross only one link.
+    pub fn is_localhop(&self) -> bool {
+        self.other().is_some_and(|encoded| encoded.starts_with(b"\x08\x08localhop"))
+    }
+
     pub fn starts_with(&self, prefix: &Name) -> bool {
         self.encoded().starts_with(&prefix.encoded())
     }
 
+    #[inline]
     pub fn is_lab_content(&self) -> bool {
         self.other().is_none_or(|encoded| encoded.starts_with(LAB_ROOT))
     }

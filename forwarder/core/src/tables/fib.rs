@@ -1,6 +1,7 @@
 //! The forwarding information base.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::prefetch;
@@ -9,12 +10,27 @@ use crate::packet::Name;
 
 type NextHops = SmallVec<[NextHop; 1]>;
 
+/// NFD's two flags of a route.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Inheritance {
+    /// Whether longer prefixes have these routes too.
+    pub child_inherit: bool,
+    /// Whether it hides the routes of shorter prefixes.
+    pub capture: bool,
+}
+
+impl Default for Inheritance {
+    fn default() -> Self {
+        Self { child_inherit: true, capture: false }
+    }
+}
+
 #[derive(Default)]
 pub struct Fib {
     /// For the prefixes `/emu/<origin>`, which are all that a lab without programs has.
     by_origin: Vec<NextHops>,
     /// By encoded prefix.
-    others: FxHashMap<Box<[u8]>, NextHops>,
+    others: FxHashMap<Box<[u8]>, (NextHops, Inheritance)>,
     /// In bytes, of every prefix that `others` has had, shortest first.
     lengths: Vec<usize>,
 }
@@ -37,15 +53,19 @@ impl Fib {
             self.by_origin.resize_with(self.by_origin.len().max(origin + 1), NextHops::new);
             return &mut self.by_origin[origin];
         }
+        &mut self.other_entry(prefix).0
+    }
+
+    fn other_entry(&mut self, prefix: &Name) -> &mut (NextHops, Inheritance) {
         if let Err(place) = self.lengths.binary_search(&prefix.encoded_length()) {
             self.lengths.insert(place, prefix.encoded_length());
         }
         self.others.entry((*prefix.encoded()).into()).or_default()
     }
 
-    /// With no `next_hops`, the prefix is forgotten.
-    pub fn set(&mut self, prefix: &Name, next_hops: &[NextHop]) {
-        *self.entry(prefix) = next_hops.into();
+    /// Of a program's prefix. With no `next_hops`, it is forgotten.
+    pub fn set(&mut self, prefix: &Name, next_hops: &[NextHop], inheritance: Inheritance) {
+        *self.other_entry(prefix) = (next_hops.into(), inheritance);
         if next_hops.is_empty() {
             self.others.remove(&*prefix.encoded());
         }
@@ -54,8 +74,11 @@ impl Fib {
     /// Replaces the routes to origins, and keeps those to programs.
     pub fn reroute(&mut self, to_origins: &[Route]) {
         let old = std::mem::replace(self, Self::new(to_origins));
-        let to_programs = old.entries().filter(|(prefix, _)| !prefix.is_lab_content());
-        to_programs.for_each(|(prefix, next_hops)| self.set(&prefix, next_hops));
+        for (key, (next_hops, inheritance)) in &old.others {
+            if let Some(prefix) = Name::decode(key).ok().filter(|it| !it.is_lab_content()) {
+                self.set(&prefix, next_hops, *inheritance);
+            }
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -65,7 +88,8 @@ impl Fib {
     /// In no particular order.
     pub fn entries(&self) -> impl Iterator<Item = (Name, &[NextHop])> {
         let origins = self.by_origin.iter().enumerate().filter(|(_, it)| !it.is_empty());
-        let others = self.others.iter().filter_map(|(key, it)| Some((Name::decode(key).ok()?, it)));
+        let others =
+            self.others.iter().filter_map(|(key, it)| Some((Name::decode(key).ok()?, &it.0)));
         let all = origins.map(|(origin, it)| (Name::of_origin(origin), it)).chain(others);
         all.map(|(prefix, next_hops)| (prefix, &next_hops[..]))
     }
@@ -90,7 +114,30 @@ impl Fib {
         let (encoded, longer) = (name.encoded(), self.lengths.iter().filter(|&&it| it >= least));
         // Each component states its length, so bytes that match are whole components.
         let found = longer.rev().find_map(|&length| self.others.get(encoded.get(..length)?));
-        found.map_or(of_origin, |next_hops| next_hops)
+        found.map_or(of_origin, |(next_hops, _)| next_hops)
+    }
+
+    /// The next hops of the longest matching prefix of at most `most_bytes`, then those that it
+    /// inherits. Each inherited one comes with the length of its prefix.
+    pub fn with_inherited(&self, name: &Name, most_bytes: usize) -> Vec<(NextHop, Option<usize>)> {
+        if name.is_lab_content() {
+            return self.next_hops(name).iter().map(|&it| (it, None)).collect();
+        }
+        let (encoded, mut all) = (name.encoded(), Vec::new());
+        for &length in self.lengths.iter().rev().filter(|&&it| it <= most_bytes) {
+            let Some((next_hops, flags)) = encoded.get(..length).and_then(|it| self.others.get(it))
+            else {
+                continue;
+            };
+            let inherited_from = (!all.is_empty()).then_some(length);
+            if inherited_from.is_none() || flags.child_inherit {
+                all.extend(next_hops.iter().map(|&it| (it, inherited_from)));
+            }
+            if flags.capture {
+                break;
+            }
+        }
+        all
     }
 }
 

@@ -15,7 +15,7 @@ mod whole_objects;
 
 pub use content_store::{ContentStore, Stored};
 pub use downstreams::Downstream;
-pub use fib::Fib;
+pub use fib::{Fib, Inheritance};
 pub use hash_index::HashIndex;
 pub use nonces::NonceList;
 pub use pit::{EntryId, Pit};

@@ -160,6 +160,7 @@ impl Pit {
         entry.interest =
             Interest { name: interest.name.clone(), extras: interest.extras.clone(), ..*interest };
         (entry.leg, entry.made, entry.lead, entry.led_since) = (leg, now, 0, now);
+        entry.repeats = 0;
         entry.downstreams.start_with(downstream);
         (self.len, self.downstreams) = (self.len + 1, self.downstreams + 1);
         self.link(self.bucket_of(&interest.name), id);
@@ -186,6 +187,7 @@ impl Pit {
         self.downstreams += entry.downstreams.len() - before;
         if let Some(now) = led_since {
             (entry.lead, entry.led_since) = (position, now);
+            entry.repeats = entry.repeats.saturating_add(1);
             entry.refused.clear();
         }
     }

@@ -26,6 +26,8 @@ pub struct Entry {
     /// The position of the downstream that was last passed on, and when it came.
     pub(super) lead: usize,
     pub led_since: Time,
+    /// How often the lead has changed.
+    pub repeats: u8,
     /// Its header, with the marks that placement gave it here.
     pub onward: PolicyHeader,
     /// Empty only in an entry that is not in use.
@@ -48,6 +50,7 @@ impl Entry {
             made: Time(0),
             lead: 0,
             led_since: Time(0),
+            repeats: 0,
             onward: PolicyHeader::default(),
             downstreams: Downstreams::default(),
             upstreams: Vec::new(),

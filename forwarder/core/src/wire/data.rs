@@ -113,13 +113,46 @@ pub fn decode(element: &Element) -> Result<Body, WireError> {
     Ok(Body::Data(Data { name: view.name, payload }))
 }
 
+fn view_of(data: &Data) -> Option<DataView<'_>> {
+    let Payload::Signed(whole) = &data.payload else {
+        return None;
+    };
+    Element::only(whole).and_then(|it| DataView::parse(&it)).ok()
+}
+
+pub fn content(data: &Data) -> &[u8] {
+    match data.payload {
+        Payload::Generated { content_bytes } => &FILLER[..content_bytes.into()],
+        Payload::Signed(_) => view_of(data).map_or(&[], |it| it.content),
+    }
+}
+
+/// The name component of its object's last segment, encoded.
+pub fn final_block_id(data: &Data) -> Option<&[u8]> {
+    view_of(data)?.meta_info.final_block_id
+}
+
+/// Data that is fresh for a second, as the answers of NFD's management are.
+pub fn sign_with_digest(name: Name, content: &[u8], final_block_id: Option<&[u8]>) -> Data {
+    let mut whole = Vec::new();
+    tlv::put_nested(&mut whole, DATA, |out| {
+        let signed_from = out.len();
+        tlv::put(out, NAME, &name.encoded());
+        tlv::put_nested(out, META_INFO, |out| {
+            tlv::put_integer(out, FRESHNESS_PERIOD, 1000);
+            final_block_id.inspect(|it| tlv::put(out, FINAL_BLOCK_ID, it));
+        });
+        tlv::put(out, CONTENT, content);
+        tlv::put(out, SIGNATURE_INFO, DIGEST_SIGNATURE);
+        let digest = Sha256::digest(&out[signed_from..]);
+        tlv::put(out, SIGNATURE_VALUE, &digest);
+    });
+    Data { name, payload: Payload::Signed(whole.into()) }
+}
+
 /// How long a copy may answer an Interest with MustBeFresh.
 pub fn freshness(data: &Data) -> Duration {
-    let Payload::Signed(whole) = &data.payload else {
-        return Duration::ZERO;
-    };
-    let view = Element::only(whole).and_then(|it| DataView::parse(&it));
-    Duration::from_millis(view.ok().and_then(|it| it.meta_info.freshness_ms).unwrap_or(0))
+    Duration::from_millis(view_of(data).and_then(|it| it.meta_info.freshness_ms).unwrap_or(0))
 }
 
 /// The implicit last component of its name.

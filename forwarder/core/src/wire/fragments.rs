@@ -2,18 +2,23 @@
 //!
 //! Every fragment repeats the link headers, so each can be timed like a packet of its own.
 
+use std::collections::BTreeMap;
+
 use hashlink::LinkedHashMap;
 use rustc_hash::FxBuildHasher;
 
 use super::data::KnownDigest;
-use super::link::{self, FRAG_COUNT, FRAG_INDEX, FRAGMENT, LP_PACKET, SEQUENCE};
+use super::link::{self, Envelope, FRAG_COUNT, FRAG_INDEX, FRAGMENT, Headers, LP_PACKET, SEQUENCE};
 use super::{MAX_PACKET_BYTES, WireError, tlv};
 use crate::ids::FaceId;
 use crate::packet::Packet;
 
 /// Of the network packet in each fragment. It leaves room for the link headers.
 const PIECE_BYTES: usize = 8400;
-const MOST_FRAGMENTS: u64 = 8;
+/// As in NFD.
+const MOST_FRAGMENTS: u64 = 400;
+/// Of a network packet: the largest generated Data, with room to spare.
+const MOST_BYTES: usize = 8 * PIECE_BYTES;
 /// A sequence number, an index and a count.
 const NUMBERING_BYTES: usize = 10 + 3 + 3;
 /// Beyond this the oldest is given up, so lost fragments cannot fill the memory.
@@ -67,44 +72,58 @@ pub fn encode_datagrams(
 }
 
 #[derive(Default)]
+struct Unfinished {
+    /// Those of the first fragment, which alone has them if NFD sent it.
+    headers: Headers,
+    pieces: BTreeMap<u64, Vec<u8>>,
+    bytes: usize,
+}
+
+#[derive(Default)]
 pub struct Reassembly {
     /// By face and first sequence number, oldest first.
-    unfinished: LinkedHashMap<(FaceId, u64), Vec<Option<Vec<u8>>>, FxBuildHasher>,
+    unfinished: LinkedHashMap<(FaceId, u64), Unfinished, FxBuildHasher>,
     /// Of the last whole packet.
     pub known_digest: Option<KnownDigest>,
 }
 
 impl Reassembly {
-    /// `None` until a packet is whole. It then has the link headers of this, its last, datagram.
+    /// `None` until a packet is whole. It is then timed by this, its last, datagram.
     pub fn receive(&mut self, face: FaceId, datagram: &[u8]) -> Result<Option<Packet>, WireError> {
         if datagram.len() > MAX_PACKET_BYTES {
             return Err(WireError::Oversized);
         }
-        let envelope = link::open(datagram)?;
-        let (index, count, content) = (envelope.index, envelope.count, envelope.content);
+        let Envelope { content, sequence, index, count, headers } = link::open(datagram)?;
         if index >= count || count > MOST_FRAGMENTS {
             return Err(WireError::BadValue(FRAG_COUNT));
         }
         if count == 1 {
-            return self.finish(envelope, content).map(Some);
+            return self.finish(headers, content).map(Some);
         }
-        let key = (face, envelope.sequence.wrapping_sub(index));
-        let mut pieces = self.unfinished.remove(&key).unwrap_or_default();
-        pieces.resize(count as usize, None);
-        pieces[index as usize] = Some(content.to_vec());
-        if pieces.iter().all(Option::is_some) {
-            let whole = pieces.into_iter().flatten().collect::<Vec<_>>().concat();
-            return self.finish(envelope, &whole).map(Some);
+        let (key, tracking) = ((face, sequence.wrapping_sub(index)), headers.tracking);
+        let mut packet = self.unfinished.remove(&key).unwrap_or_default();
+        if index == 0 {
+            packet.headers = headers;
         }
-        self.unfinished.insert(key, pieces);
+        packet.bytes += content.len();
+        packet.bytes -= packet.pieces.insert(index, content.to_vec()).map_or(0, |it| it.len());
+        if packet.bytes > MOST_BYTES {
+            return Err(WireError::Oversized);
+        }
+        if packet.pieces.len() as u64 == count {
+            packet.headers.tracking = tracking;
+            let whole = packet.pieces.into_values().collect::<Vec<_>>().concat();
+            return self.finish(packet.headers, &whole).map(Some);
+        }
+        self.unfinished.insert(key, packet);
         if self.unfinished.len() > MOST_UNFINISHED {
             self.unfinished.pop_front();
         }
         Ok(None)
     }
 
-    fn finish(&mut self, envelope: link::Envelope, whole: &[u8]) -> Result<Packet, WireError> {
-        let packet = envelope.around(whole)?;
+    fn finish(&mut self, headers: Headers, whole: &[u8]) -> Result<Packet, WireError> {
+        let packet = headers.around(whole)?;
         self.known_digest = KnownDigest::of(&packet.body, whole);
         Ok(packet)
     }

@@ -26,17 +26,22 @@ pub struct Envelope<'a> {
     pub sequence: u64,
     pub index: u64,
     pub count: u64,
+    pub headers: Headers,
+}
+
+#[derive(Default)]
+pub struct Headers {
     pit_token: Option<PitToken>,
     nack: Option<NackReason>,
     congestion_mark: Option<u64>,
-    tracking: Option<Tracking>,
+    pub tracking: Option<Tracking>,
     header: PolicyHeader,
 }
 
-impl Envelope<'_> {
+impl Headers {
     /// `whole` is the network packet: its own content, or that of all the fragments.
     pub fn around(self, whole: &[u8]) -> Result<Packet, WireError> {
-        let Self { pit_token, nack, congestion_mark, tracking, header, .. } = self;
+        let Self { pit_token, nack, congestion_mark, tracking, header } = self;
         let body = decode_body(&Element::only(whole)?, nack)?;
         Ok(Packet { body, pit_token, congestion_mark, tracking, header })
     }
@@ -85,17 +90,8 @@ pub fn open(bytes: &[u8]) -> Result<Envelope<'_>, WireError> {
         }
         previous = element.kind;
     };
-    Ok(Envelope {
-        content,
-        sequence,
-        index,
-        count,
-        pit_token,
-        nack,
-        congestion_mark,
-        tracking,
-        header,
-    })
+    let headers = Headers { pit_token, nack, congestion_mark, tracking, header };
+    Ok(Envelope { content, sequence, index, count, headers })
 }
 
 fn decode_body(element: &Element, nack: Option<NackReason>) -> Result<Body, WireError> {

@@ -4,7 +4,6 @@ mod data;
 mod fragments;
 mod interest;
 mod link;
-pub mod management;
 mod private_headers;
 #[cfg(test)]
 mod properties;
@@ -13,7 +12,7 @@ pub mod tlv;
 #[cfg(test)]
 mod vectors;
 
-pub use data::{digest, freshness};
+pub use data::{content, digest, final_block_id, freshness, sign_with_digest};
 pub use fragments::{Reassembly, datagram_length, datagram_lengths, encode_datagrams};
 pub use link::postpone_departure;
 #[cfg(test)]
@@ -26,7 +25,7 @@ pub const MAX_PACKET_BYTES: usize = 8800;
 /// The largest generated content. From about 8,600 bytes, its Data travels in link fragments.
 pub const MAX_CONTENT_BYTES: u16 = 60 * 1024;
 
-const NAME: u64 = 7;
+pub const NAME: u64 = 7;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum WireError {

@@ -23,7 +23,7 @@ pub fn decode(element: &Element) -> Result<Packet, WireError> {
     if content.len() > MAX_PACKET_BYTES {
         return Err(WireError::Oversized);
     }
-    match envelope.around(content)? {
+    match envelope.headers.around(content)? {
         Packet { body: Body::Control(_), .. } => Err(WireError::Unexpected(element.kind)),
         packet => Ok(plain(packet)),
     }
@@ -35,6 +35,6 @@ pub fn encode(packet: Packet, out: &mut Vec<u8>) {
     let _ = link::encode(&plain(packet), out);
 }
 
-fn plain(Packet { body, pit_token, .. }: Packet) -> Packet {
-    Packet { pit_token, ..Packet::bare(body) }
+fn plain(Packet { body, pit_token, congestion_mark, .. }: Packet) -> Packet {
+    Packet { pit_token, congestion_mark, ..Packet::bare(body) }
 }

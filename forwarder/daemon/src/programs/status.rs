@@ -18,6 +18,8 @@ const PATIENCE: Duration = Duration::from_secs(5);
 #[derive(Serialize, Deserialize)]
 pub struct Status {
     pub counters: NodeCounters,
+    /// Datagrams and programs' elements that were no NDN packet, or came from no known peer.
+    pub junk: u64,
     /// The lab's own faces, then those of the programs that are connected.
     pub faces: Vec<(FaceId, FaceCounters)>,
     pub tables: Tables,

@@ -9,7 +9,7 @@ fn name(uri: &str) -> Name {
 /// With a route to `/app`, by `UP`.
 fn near_a_producer() -> Node {
     let mut node = router();
-    node.set_next_hops(&name("/app"), &[next_hop(UP, 1)]);
+    node.set_next_hops(&name("/app"), &[next_hop(UP, 1)], Default::default());
     node
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use clap::Args;
+use emu_emulator::nfd_version;
 use emu_model::lab::{self, WarmupMode};
 use emu_model::topology::centrality;
 use emu_model::units::{millis, show_duration};
@@ -30,7 +31,9 @@ pub struct Options {
 }
 
 pub fn run(options: &Options, installation: &Installation) -> Result<()> {
-    let (lab, plan, warnings) = options.lab.load(installation, Mode::Emulated, false)?;
+    let (lab, plan, mut warnings) = options.lab.load(installation, Mode::Emulated, false)?;
+    let no_nfd = nfd_version(&plan).err().map(|it| format!("{} {it}", lab.name));
+    warnings.extend(no_nfd.inspect(|it| console::warn(it)));
     let assumed = &lab.provenance.assumed_delays;
     let text = if options.json {
         let centrality: BTreeMap<_, _> =
@@ -71,6 +74,13 @@ pub fn run(options: &Options, installation: &Installation) -> Result<()> {
                 listed(assumed.iter().map(|[a, b]| format!("{a} to {b}")), MOST_LINKS_SHOWN);
             let rest = if assumed.len() > MOST_LINKS_SHOWN { ", which --yaml lists" } else { "" };
             rows.insert(1, ["guessed delays".into(), links + rest]);
+        }
+        if !lab.programs.is_empty() {
+            return Ok(console::print(format!(
+                "{} is valid\n{}",
+                lab.name,
+                console::table(&rows)
+            ))?);
         }
         rows.push([
             "round trip".into(),

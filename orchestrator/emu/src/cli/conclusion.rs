@@ -52,7 +52,7 @@ pub fn conclude(
     })
 }
 
-fn warn_of_timing(Summary { timing, .. }: &Summary) {
+fn warn_of_timing(Summary { timing, programs, nfd_version, .. }: &Summary) {
     if timing.verdict == Verdict::Trusted {
         return;
     }
@@ -62,7 +62,11 @@ fn warn_of_timing(Summary { timing, .. }: &Summary) {
         let percent = share * 100.0;
         console::note(format!("  This virtual machine's host withheld {percent:.1}% of its time."));
     }
-    if timing.overrun.is_some() {
+    if timing.overrun.is_some() && (*programs > 0 || nfd_version.is_some()) {
+        console::note(
+            "  Programs and NFD cannot be slowed. Stop other work, lower the load, or lengthen the links.",
+        );
+    } else if timing.overrun.is_some() {
         let rate = timing.suggested_rate.map(|it| format!(", or --set workload.rate={it}"));
         console::note(format!(
             "  Stop other work on this machine, or try a --slowdown above {}{}",

@@ -24,7 +24,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, Parser, Subcommand};
 use emu_emulator as emulator;
-use emu_emulator::detached::guest;
+use emu_emulator::guests::entry;
 use emu_model::error::{BadInput, Checked};
 use emu_model::lab::{Document, Lab};
 use emu_model::plan::{self, Plan};
@@ -85,7 +85,7 @@ enum Command {
     #[command(flatten)]
     Helper(helpers::Helper),
     #[command(name = emulator::GUEST, hide = true)]
-    Guest(guest::Options),
+    Guest(entry::Options),
     #[command(name = emulator::LAUNCH, hide = true)]
     Launcher,
     #[command(name = emulator::SUPERVISE, hide = true)]
@@ -154,7 +154,7 @@ impl Invocation {
                 return detached::exec::run(&options, programs).map(Exit::PassedOn);
             }
             Command::Guest(options) => {
-                let (cause, code) = guest::settle(&options)?;
+                let (cause, code) = entry::settle(&options)?;
                 console::note(format!("error: {cause}"));
                 return Ok(Exit::PassedOn(code));
             }

@@ -39,13 +39,11 @@ pub fn draw(folder: &Path) -> Result<PathBuf> {
     if !run.summary.events.is_empty() {
         figures.extend([render(&plots::Outcomes, &run)?, render(&plots::LatencyOverTime, &run)?]);
     }
-    figures.extend([
-        render(&plots::LatencyCdf, &run)?,
-        render(&plots::HitRatio, &run)?,
-        render(&plots::Served, &run)?,
-        render(&plots::BusiestLinks, &run)?,
-        render(&plots::HitMap::new(&run), &run)?,
-    ]);
+    figures.push(render(&plots::LatencyCdf, &run)?);
+    if run.has_sources() {
+        figures.extend([render(&plots::HitRatio, &run)?, render(&plots::Served, &run)?]);
+    }
+    figures.extend([render(&plots::BusiestLinks, &run)?, render(&plots::HitMap::new(&run), &run)?]);
     save(&OwnedFolder::open(folder, Invoker::behind_sudo())?, &figures, page::html(&run, &figures))
 }
 

@@ -97,12 +97,17 @@ impl Run {
     fn add(&mut self, row: &RequestRow) {
         (&row.consumer, row.object, row.chunk).hash(&mut self.stream);
         self.timeline.add(row);
+        row.latency_ms.into_iter().for_each(|it| self.latency.add_ms(it));
         if let (Some(latency), Some(hops)) = (row.latency_ms, row.hops) {
             let source = usize::from(row.outcome == Fate::Origin);
-            self.latency.add_ms(latency);
             self.latency_by_source[source].add_ms(latency);
             self.by_hops.entry(hops).or_default()[source] += 1;
         }
+    }
+
+    /// Whether the source of every answer is known, which NFD does not tell.
+    pub fn has_sources(&self) -> bool {
+        self.latency_by_source.iter().map(Distribution::count).sum::<u64>() == self.latency.count()
     }
 
     pub fn has_the_requests_of(&self, other: &Self) -> bool {

@@ -34,7 +34,8 @@ impl Summary {
             }
             None => "simulated".into(),
         };
-        source + if self.idealised { ", idealised" } else { "" }
+        let nfd = self.nfd_version.as_ref().map(|it| format!(", on NFD {it}"));
+        source + &nfd.unwrap_or_default() + if self.idealised { ", idealised" } else { "" }
     }
 
     /// What a reader must know before relying on the figures.
@@ -77,7 +78,10 @@ impl Summary {
             };
             ends.map(text).unwrap_or_default()
         };
-        let hits = hits + &interval(self.intervals.hit_ratio, 3);
+        let hits = match metrics.hit_ratio.is_some() && metrics.server_hit_ratio.is_none() {
+            true => hits + " (by the routers' counters)",
+            false => hits + &interval(self.intervals.hit_ratio, 3),
+        };
         let mean = mean + &interval(self.intervals.latency_mean_ms, 2);
         let lines = [
             ("warm-up", self.warmup.map(|it| self.describe_warmup(it))),
@@ -91,7 +95,7 @@ impl Summary {
                             [metrics.object_hit_ratio, metrics.byte_hit_ratio].map(ratio);
                         format!("object hit ratio {objects}, byte hit ratio {bytes}")
                     })
-                    .filter(|_| metrics.byte_hit_ratio.is_some()),
+                    .filter(|_| metrics.object_hit_ratio.is_some()),
             ),
             (
                 "full PITs",
@@ -110,7 +114,7 @@ impl Summary {
             ("latency", Some(format!("mean {mean}, median {p50}, 95th {p95}, 99th {p99}"))),
             (
                 "download",
-                (metrics.download_mean_ms != metrics.latency_mean_ms).then(|| {
+                (self.programs == 0 && metrics.download_mean_ms != metrics.latency_mean_ms).then(|| {
                     format!(
                         "mean {}, 95th {}, goodput {}",
                         ms(metrics.download_mean_ms),
@@ -119,6 +123,7 @@ impl Summary {
                     )
                 }),
             ),
+            ("goodput", metrics.goodput_mbps.filter(|_| self.programs > 0).map(|it| format!("{it:.2} Mbit/s"))),
             (
                 "rank error",
                 metrics.rank_error.map(|ranks| {
@@ -160,7 +165,11 @@ impl Summary {
     fn satisfaction(&self) -> String {
         let Self { satisfied, requests, unrecorded, .. } = self;
         let again = counted(self.metrics.retransmissions, "retransmission");
-        let role = if self.complete { "kept up the load to the end" } else { "have no row" };
+        let role = match (self.complete, self.programs) {
+            (false, _) => "have no row",
+            (true, 0) => "kept up the load to the end",
+            (true, _) => "were background load, or were pending at the end",
+        };
         let left_out = (*unrecorded > 0).then(|| format!("; {unrecorded} more {role}"));
         let failures =
             [(self.metrics.timeout_ratio, "timed out"), (self.metrics.nack_ratio, "got a Nack")];

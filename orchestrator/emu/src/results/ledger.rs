@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
+use emu_core::LogLine;
 use emu_emulator::OwnedFolder;
 use emu_model::files::DOWNLOADS;
 use emu_model::plan::Plan;
@@ -13,6 +14,7 @@ use emu_simulator::{Accounts, DownloadRow, RequestRow, Totals};
 use serde::Serialize;
 
 use super::ResultFolder;
+use super::logs::read_logs;
 
 pub struct Ledger<'a> {
     pub accounts: Accounts<'a>,
@@ -31,9 +33,12 @@ impl<'a> Ledger<'a> {
         plan: &'a Plan,
     ) -> Result<Self> {
         let root = folder.filter(|it| it.keeps_records).map(|it| &it.root);
+        let more_columns = if plan.programs.is_empty() { "" } else { ",name" };
         Ok(Self {
             accounts: Accounts::new(plan),
-            requests: root.map(|root| CsvFile::create::<RequestRow>(root, file)).transpose()?,
+            requests: root
+                .map(|root| CsvFile::create::<RequestRow>(root, file, more_columns))
+                .transpose()?,
             downloads: None,
             has_folder: folder.is_some(),
             kept_rows: Vec::new(),
@@ -43,7 +48,7 @@ impl<'a> Ledger<'a> {
     /// If it writes a row for each request, it then also writes one for each object.
     pub fn list_downloads(&mut self) -> Result<()> {
         let create =
-            |beside: &CsvFile<'a>| CsvFile::create::<DownloadRow>(beside.folder, DOWNLOADS);
+            |beside: &CsvFile<'a>| CsvFile::create::<DownloadRow>(beside.folder, DOWNLOADS, "");
         self.downloads = self.requests.as_ref().map(create).transpose()?;
         Ok(())
     }
@@ -54,6 +59,29 @@ impl<'a> Ledger<'a> {
         if let Some((file, download)) = self.downloads.as_mut().zip(download) {
             file.write(&download)?;
         }
+        self.keep(row)
+    }
+
+    /// Of a run on real packets. They hold the requests of the lab's programs too.
+    pub fn add_logs(&mut self, logs: &OwnedFolder, plan: &Plan) -> Result<()> {
+        if !plan.programs.is_empty() {
+            let mut all = Vec::new();
+            read_logs(logs, plan, |_, line| {
+                if let LogLine::Requests { requests } = line {
+                    all.extend(requests);
+                }
+                Ok(())
+            })?;
+            all.sort_by_key(|it| it.sent);
+            for request in &all {
+                let row = self.accounts.add_program_request(request)?;
+                self.keep(row)?;
+            }
+        }
+        read_logs(logs, plan, |node, line| self.accounts.add_log(node, line))
+    }
+
+    fn keep(&mut self, row: RequestRow) -> Result<()> {
         match &mut self.requests {
             Some(file) => file.write(&row)?,
             None if !self.has_folder => self.kept_rows.push(row),
@@ -80,9 +108,14 @@ impl<'a> CsvFile<'a> {
     fn create<Row: Default + Serialize>(
         folder: &'a OwnedFolder,
         name: &'static str,
+        more_columns: &str,
     ) -> Result<Self> {
         let (file, name) = (folder.create(name)?, Path::new(name));
-        Ok(Self { folder, name, writer: folder.explain(name, writer::<Row, _>(file, ""))? })
+        Ok(Self {
+            folder,
+            name,
+            writer: folder.explain(name, writer::<Row, _>(file, more_columns))?,
+        })
     }
 
     fn write(&mut self, row: &impl Serialize) -> Result<()> {

@@ -21,7 +21,7 @@ pub use folder::{
 };
 pub use headlines::{DRIFTING, LOST_MANY, TIMEOUTS_DIFFER, shown, side_by_side};
 pub use ledger::Ledger;
-pub use logs::{read_logs, write_log};
+pub use logs::write_log;
 pub use pace::is_saturated;
 pub use read::{damaged, read_json, read_rows};
 pub use recorder::{Ending, Measured, Recorder, store_lab};

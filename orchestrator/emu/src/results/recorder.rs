@@ -29,6 +29,7 @@ pub struct Recorder<'a> {
 pub struct Ending {
     /// `None` for a simulation.
     pub backend: Option<Backend>,
+    pub nfd_version: Option<String>,
     pub slowdown: Slowdown,
     pub warmup: Warmup,
     pub measurement: Option<PhaseReport>,
@@ -54,7 +55,7 @@ pub fn store_lab(folder: &ResultFolder, lab: &Lab, plan: &Plan) -> Result<()> {
 impl<'a> Recorder<'a> {
     pub fn new(folder: Option<&'a ResultFolder>, lab: &'a Lab, plan: &'a Plan) -> Result<Self> {
         let mut ledger = Ledger::new(folder, REQUESTS, plan)?;
-        if plan.workload.has_many_chunks() {
+        if plan.workload.has_many_chunks() && plan.programs.is_empty() {
             ledger.list_downloads()?;
         }
         Ok(Self { folder, lab, plan, ledger })
@@ -73,7 +74,10 @@ impl<'a> Recorder<'a> {
             folder.root.write(LINKS, to_csv(&totals.traffic.links)?)?;
         }
         if totals.tally.requests == 0 {
-            let cause = "no request started within workload.duration; raise it, or the rate";
+            let cause = match plan.programs.is_empty() {
+                true => "no request started within workload.duration; raise it, or the rate",
+                false => "the programs sent no Interest; their output is in logs/",
+            };
             ending.stopped_by.get_or_insert(cause.into());
         }
         let missed = plan.marks.get(ending.past_events(plan));
@@ -88,6 +92,10 @@ impl<'a> Recorder<'a> {
             && workload.trace.is_none()
             && workload.patterns.flash_crowd.is_none();
         ending.warmup.steady &= !(is_stationary && moves_within(&totals.batches.all));
+        if !plan.programs.is_empty() {
+            // Only their background is warmed up.
+            ending.warmup = Warmup { requests: 0, steady: false };
+        }
         Ok(Measured { folder, lab, plan, totals, ending, warnings })
     }
 }
@@ -121,6 +129,8 @@ impl Measured<'_> {
             name: lab.name.clone(),
             mode: if ending.backend.is_some() { Mode::Emulated } else { Mode::Simulated },
             link_backend: ending.backend,
+            nfd_version: ending.nfd_version.clone(),
+            programs: plan.programs.len(),
             complete: ending.stopped_by.is_none(),
             stopped_by: ending.stopped_by.clone(),
             stand_in: lab.provenance.stand_in,
@@ -134,9 +144,9 @@ impl Measured<'_> {
             satisfied: totals.tally.latency.count(),
             unrecorded: ending.measurement.as_ref().map_or(0, |it| it.unrecorded),
             warmup: Some(ending.warmup),
-            timeout_ms: Some(millis(plan.timeout)),
+            timeout_ms: plan.programs.is_empty().then(|| millis(plan.timeout)),
             metrics: totals.metrics.clone(),
-            intervals: totals.batches.intervals(),
+            intervals: totals.intervals(),
             timing,
             twin,
             events: plan.marks[..ending.past_events(plan)].into(),
@@ -151,6 +161,7 @@ impl Measured<'_> {
             own_policies: OwnPolicy::all_of(lab),
             machine: Machine::this(),
         };
+        summary.warnings.extend(summary.twin.as_ref().and_then(Twin::doubt_of_hit_ratio));
         summary.description.extend(summary.own_policies.iter().map(OwnPolicy::describe));
         let baseline = baseline.map(|it| it.metrics.defined().collect());
         summary.expect = Check::all(&lab.expect, &summary, baseline.as_ref());

@@ -26,6 +26,12 @@ pub struct Summary {
     pub mode: Mode,
     /// `None` for a simulation.
     pub link_backend: Option<Backend>,
+    /// Where NFD ran.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nfd_version: Option<String>,
+    /// How many of the user's programs ran. Their requests are then the measured ones.
+    #[serde(default)]
+    pub programs: usize,
     pub complete: bool,
     /// Why the run is not complete.
     pub stopped_by: Option<String>,
@@ -52,7 +58,7 @@ pub struct Summary {
     #[serde(default)]
     pub intervals: Intervals,
     pub timing: Timing,
-    /// `None` for a simulation, and for a run that was cut short.
+    /// `None` for a simulation, for programs, and for a run that was cut short.
     pub twin: Option<Twin>,
     pub events: Vec<Mark>,
     pub expect: Vec<Check>,

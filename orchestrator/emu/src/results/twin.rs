@@ -6,6 +6,8 @@ use emu_model::plan::Plan;
 use emu_simulator::Totals;
 use serde::{Deserialize, Serialize};
 
+use super::MEAN_SHARE;
+
 /// Of the difference of two independent samples. The runs share their requests, so chance alone
 /// hardly ever takes them this far apart. An object's chunks fare alike, and count as one draw.
 const STANDARD_ERRORS: f64 = 3.0;
@@ -13,6 +15,8 @@ const STANDARD_ERRORS: f64 = 3.0;
 const LEAST_LATENCY_NOISE_SHARE: f64 = 0.005;
 /// Of real time: converting the kernel's stamps, and the sender's system call on a link with a rate.
 const LEAST_LATENCY_NOISE_MS: f64 = 0.05;
+/// Two ways to count hits that differ by more are worth a warning.
+const NOTABLE_HIT_GAP: f64 = 0.01;
 
 #[derive(Serialize, Deserialize)]
 pub struct Twin {
@@ -71,7 +75,11 @@ impl Gap {
         let least =
             (simulated * LEAST_LATENCY_NOISE_SHARE).max(LEAST_LATENCY_NOISE_MS / slowdown.0);
         let noise = (STANDARD_ERRORS * variance.sqrt()).max(least);
-        let excess = runs[0].tally.excess.mean_ms()?;
+        // An excess that is unknown may be as large as the verdict allows.
+        let (excess, noise) = match runs[0].tally.known_excess() {
+            Some(excess) => (excess.mean_ms()?, noise),
+            None => (0.0, noise.max(simulated * MEAN_SHARE)),
+        };
         Some(Self { metric: "latency_mean_ms".into(), emulated, simulated, excess, noise })
     }
 }
@@ -82,9 +90,13 @@ impl Twin {
         let requests = runs.map(|run| run.tally.requests as f64 / run.tally.chunks_per_object());
         let satisfied =
             runs.map(|run| run.tally.latency.count() as f64 / run.tally.chunks_per_object());
+        let hit_ratios = runs.map(|it| match emulated.tally.untraced {
+            0 => it.metrics.hit_ratio,
+            _ => it.tally.counted_hit_ratio(&it.nodes),
+        });
         let gaps = [
             Gap::of_shares("satisfied_ratio", runs.map(|it| it.metrics.satisfied_ratio), requests),
-            Gap::of_shares("hit_ratio", runs.map(|it| it.metrics.hit_ratio), satisfied),
+            Gap::of_shares("hit_ratio", hit_ratios, satisfied),
             Gap::of_latency(runs, slowdown),
         ];
         let gaps: Vec<Gap> = gaps.into_iter().flatten().collect();
@@ -95,6 +107,17 @@ impl Twin {
             timeouts: simulated.tally.timeouts,
             metrics: simulated.metrics.clone(),
         }
+    }
+
+    /// The twin knows both the usual hit ratio and that of the counters, which is all that NFD gives.
+    pub fn doubt_of_hit_ratio(&self) -> Option<String> {
+        let counted = self.gaps.iter().find(|it| it.metric == "hit_ratio")?.simulated;
+        let usual = self.metrics.hit_ratio.filter(|it| (it - counted).abs() > NOTABLE_HIT_GAP)?;
+        Some(format!(
+            "on NFD, hit_ratio is the routers' hits for each Interest of a consumer. In the twin that \
+             is {counted:.3} where the usual hit ratio is {usual:.3}, so compare it only with other \
+             runs on NFD"
+        ))
     }
 }
 

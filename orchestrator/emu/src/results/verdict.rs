@@ -6,8 +6,7 @@ use emu_model::plan::Plan;
 use emu_model::units::millis;
 use emu_model::words::counted;
 use emu_model::workload::{PhaseReport, Stop};
-use emu_simulator::Tally;
-use emu_simulator::Totals;
+use emu_simulator::{Distribution, Tally, Totals};
 use serde::{Deserialize, Serialize};
 
 use super::Summary;
@@ -120,9 +119,13 @@ impl Timing {
             && plan.timeout > plan.longest_round_trip
             && plan.every_shape().all(|shape| shape.rate.is_none())
             && !plan.has_stops()
+            && plan.programs.is_empty()
             && twin.is_none_or(|twin| twin.timeouts == 0);
         let mut timing = Self::weigh(tally, traffic.unexplained_drops, all_should_arrive, slowdown);
         twin.into_iter().for_each(|twin| timing.weigh_twin(twin));
+        if tally.known_excess().is_none() {
+            timing.weigh_unknown_excess(tally, twin);
+        }
         if let Some(report) = measurement {
             timing.stolen_share = report.stolen_share;
             let lateness = Some(millis(report.latest_link_change));
@@ -141,11 +144,12 @@ impl Timing {
                 timing.blame_machine(Verdict::Untrusted, reason, 1.0);
             }
             timing.suggested_rate = (timing.verdict == Verdict::Untrusted
+                && plan.programs.is_empty()
                 && plan.workload.follows_rate())
             .then(|| suggested_rate(totals, report, plan, slowdown));
         }
         let is_steady = (0..plan.shapes().count()).all(|line| plan.is_steady(line));
-        timing.method += match (is_steady, backend) {
+        timing.method += match (is_steady || tally.known_excess().is_none(), backend) {
             (true, _) => "",
             (false, Backend::Relay) => {
                 "; where the time varies, the relay's schedule for each frame"
@@ -158,20 +162,41 @@ impl Timing {
     }
 
     fn measure(tally: &Tally, unexplained_drops: Option<u64>) -> Self {
+        let excess = tally.known_excess();
         Self {
             verdict: Verdict::Trusted,
             reasons: Vec::new(),
             slowdown: Slowdown::NONE,
             attempts: Vec::new(),
-            excess_p50_ms: tally.excess.percentile_ms(50),
-            excess_p99_ms: tally.excess.percentile_ms(99),
-            excess_mean_ms: tally.excess.mean_ms(),
+            excess_p50_ms: excess.and_then(|it| it.percentile_ms(50)),
+            excess_p99_ms: excess.and_then(|it| it.percentile_ms(99)),
+            excess_mean_ms: excess.and_then(Distribution::mean_ms),
             late_send_p99_ms: tally.lateness.percentile_ms(99),
             unexplained_drops,
             stolen_share: None,
             method: "the configured delays".into(),
             suggested_rate: None,
             overrun: None,
+        }
+    }
+
+    /// NFD drops the fields by which a request's excess is measured.
+    fn weigh_unknown_excess(&mut self, tally: &Tally, twin: Option<&Twin>) {
+        self.method = "the twin's mean latency".into();
+        let ideal =
+            twin.filter(|it| it.only_advises.is_none()).and_then(|it| it.metrics.latency_mean_ms);
+        match ideal.zip(tally.latency.mean_ms()) {
+            Some((ideal, real)) => {
+                self.limit(
+                    "the mean latency's gap to the twin",
+                    Some((real - ideal).abs()),
+                    ideal * MEAN_SHARE,
+                );
+            }
+            None => {
+                let reason = "the error is unknown, since NFD hides it and no twin can stand in";
+                self.object(Verdict::Degraded, reason.into());
+            }
         }
     }
 
@@ -211,6 +236,7 @@ impl Timing {
             );
         }
         match tally.excess.percentile_ms(0) {
+            None if tally.untraced > 0 => {}
             None => {
                 timing.object(Verdict::Degraded, "no answer came to measure the error on".into())
             }

@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow, bail};
 use emu_core::{NodeConfig, Script, Slowdown};
-use emu_emulator::{Order, Programs, Site, highest_slowdown};
+use emu_emulator::{Order, Programs, Site, highest_slowdown, nfd_version};
+use emu_model::error::BadInput;
 use emu_model::files::TWIN;
 use emu_model::lab::{Lab, ScriptCopies, WarmupMode};
 use emu_model::plan::Plan;
@@ -20,9 +21,7 @@ use super::pacing::{Demand, Pacer};
 use super::simulation::{Measurement, WarmNetwork, warm_up};
 use super::watch::{self, Observed};
 use crate::monitor::{Event, Monitor};
-use crate::results::{
-    Attempt, Ending, Ledger, Measured, Recorder, ResultFolder, Summary, Warmup, read_logs,
-};
+use crate::results::{Attempt, Ending, Ledger, Measured, Recorder, ResultFolder, Summary, Warmup};
 
 /// Where a run takes place, and how fast.
 pub struct Venue<'a> {
@@ -42,6 +41,7 @@ struct Emulation<'a, 'm> {
     warm_state: WarmState,
     warmup: Warmup,
     warmup_seconds: f64,
+    nfd_version: Option<String>,
 }
 
 /// Also tells whether the run failed. `None` if it was cancelled before the lab was up.
@@ -51,6 +51,8 @@ pub fn emulate(
     folder: &mut ResultFolder,
     monitor: &Monitor,
 ) -> Result<Option<(Summary, bool)>> {
+    let nfd_version = nfd_version(&run.plan).map_err(|it| BadInput::at(&run.lab.name, it));
+    let nfd_version = nfd_version.inspect_err(|_| folder.discard())?;
     let mut prepare = || {
         if run.plan.workload.warmup > 0 {
             site.check(programs)?;
@@ -72,8 +74,17 @@ pub fn emulate(
         folder: folder.logs.path.clone().into(),
         owner: folder.root.owner,
     };
-    let emulation =
-        Emulation { lab, venue, monitor, baseline, warnings, warm_state, warmup, warmup_seconds };
+    let emulation = Emulation {
+        lab,
+        venue,
+        monitor,
+        baseline,
+        warnings,
+        warm_state,
+        warmup,
+        warmup_seconds,
+        nfd_version,
+    };
     let ran = emulation.run(order, pacer, folder);
     folder.remove_spare();
     ran
@@ -110,7 +121,10 @@ impl Emulation<'_, '_> {
                     Ok(attempt) => attempt,
                     Err(error) => return self.give_up(error, kept),
                 };
-            if measured.ending.stopped_by.is_none() && twin.is_none() {
+            if measured.ending.stopped_by.is_none()
+                && twin.is_none()
+                && order.plan.programs.is_empty()
+            {
                 twin = self.save_and_simulate_twin(&order.plan, &mut measured, folder)?;
                 has_failed |= twin.is_none();
             }
@@ -174,12 +188,14 @@ impl Emulation<'_, '_> {
     ) -> Result<(Measured<'b>, bool)> {
         let (Self { venue, monitor, warm_state, warmup, .. }, plan) = (self, &order.plan);
         let time = rough_time(pacer.expected_seconds());
-        monitor
-            .tell(Event::Note(&format!("at slowdown {}, this takes about {time}", order.slowdown)));
+        if plan.programs.is_empty() {
+            let note = format!("at slowdown {}, this takes about {time}", order.slowdown);
+            monitor.tell(Event::Note(&note));
+        }
         let mut recorder =
             Recorder::new(Some(folder), &self.lab, plan).inspect_err(|_| folder.discard())?;
         let ledger = &mut recorder.ledger;
-        let Observed { backend, measurement, failure, mut seconds, disturbance, is_broken_off } =
+        let Observed { backend, measurement, failure, mut seconds, disturbances, is_broken_off } =
             watch::run_lab(venue, order, warm_state, pacer.pilot(), &folder.logs, ledger, monitor);
         if backend.is_none() {
             folder.discard();
@@ -189,7 +205,7 @@ impl Emulation<'_, '_> {
             seconds.warmup = self.warmup_seconds;
         }
         let mut warnings = self.warnings.clone();
-        warnings.extend(disturbance.inspect(|it| monitor.tell(Event::Warning(it))));
+        warnings.extend(disturbances.into_iter().inspect(|it| monitor.tell(Event::Warning(it))));
         let stop = measurement.as_ref().map_or(Some(Stop::Asked), |report| report.stopped);
         let has_failed = failure.is_some();
         let broken_off = is_broken_off.then(|| "the machine did not keep time".into());
@@ -197,9 +213,10 @@ impl Emulation<'_, '_> {
         let headline = failure.as_ref().and_then(|it| it.lines().next()).map(str::to_owned);
         let stopped_by =
             headline.or(stop.and_then(|stop| monitor.cancel.explain(stop).or(broken_off)));
-        read_logs(&folder.logs, plan, |node, line| recorder.ledger.accounts.add_log(node, line))?;
-        let (slowdown, warmup) = (order.slowdown, *warmup);
-        let ending = Ending { backend, slowdown, warmup, measurement, stopped_by, seconds };
+        recorder.ledger.add_logs(&folder.logs, plan)?;
+        let (slowdown, warmup, nfd_version) = (order.slowdown, *warmup, self.nfd_version.clone());
+        let ending =
+            Ending { backend, nfd_version, slowdown, warmup, measurement, stopped_by, seconds };
         let measured = recorder.close(ending, warnings, monitor)?;
         failure.inspect(|cause| monitor.tell(Event::Failure(cause)));
         Ok((measured, has_failed))

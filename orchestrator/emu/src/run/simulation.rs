@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use emu_core::{DaemonConfig, LogLine, NodeId, Phase, Slowdown};
 use emu_emulator::OwnedFolder;
+use emu_model::error::{BadInput, Checked};
+use emu_model::lab::Lab;
 use emu_model::plan::Plan;
 use emu_model::workload::{PhaseReport, Record};
 use emu_simulator::{Observer, RequestRow, Simulator, Totals};
@@ -24,12 +26,18 @@ pub struct Simulated {
     pub requests: Vec<RequestRow>,
 }
 
+pub fn check_simulable(lab: &Lab) -> Checked<()> {
+    let problem = "has programs, which run only on real packets; use `emu up`, or mode: emulated";
+    lab.programs.is_empty().then_some(()).ok_or_else(|| BadInput::at(&lab.name, problem))
+}
+
 /// With no `folder`, it writes nothing and keeps the rows in memory.
 pub fn simulate(
     mut run: Run,
     folder: Option<&ResultFolder>,
     monitor: &Monitor,
 ) -> Result<Simulated> {
+    check_simulable(&run.lab)?;
     let mut stopwatch = Instant::now();
     let mut lap = || std::mem::replace(&mut stopwatch, Instant::now()).elapsed().as_secs_f64();
     let mut warm = warm_up(&mut run, folder, monitor)?;
@@ -44,6 +52,7 @@ pub fn simulate(
     drop(warm.simulator);
     let ending = Ending {
         backend: None,
+        nfd_version: None,
         slowdown: Slowdown::NONE,
         stopped_by: report.stopped.and_then(|stop| monitor.cancel.explain(stop)),
         warmup: warm.warmup,
@@ -60,8 +69,13 @@ pub fn simulate(
 fn start_logs(logs: &OwnedFolder, plan: &Plan) -> Result<()> {
     plan.nodes.iter().try_for_each(|node| {
         let (has_directory, slowdown) = (plan.has_directory, Slowdown::NONE);
-        let config =
-            DaemonConfig { node: node.clone(), sockets: Vec::new(), has_directory, slowdown };
+        let config = DaemonConfig {
+            node: node.clone(),
+            sockets: Vec::new(),
+            has_directory,
+            slowdown,
+            nfd_folder: None,
+        };
         write_log(logs, node, &LogLine::start(config))
     })
 }

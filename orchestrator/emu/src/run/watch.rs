@@ -28,8 +28,8 @@ pub struct Observed {
     pub measurement: Option<PhaseReport>,
     pub failure: Option<String>,
     pub seconds: Seconds,
-    /// A warning of packets that were not the workload's.
-    pub disturbance: Option<String>,
+    /// Warnings that the load was not the lab's.
+    pub disturbances: Vec<String>,
     /// Whether the pilot ended the measurement.
     pub is_broken_off: bool,
 }
@@ -139,11 +139,16 @@ impl Watcher<'_, '_, '_> {
                 Some(Event::PhaseEnded(report)) => self.on_phase_end(report),
                 Some(Event::Disturbed(packets)) => {
                     let packets = counted(packets, "packet");
-                    self.observed.disturbance = Some(format!(
+                    self.observed.disturbances.push(format!(
                         "programs sent {packets} during the run, which are in the nodes' and links' \
                          counts, and may be in their caches"
                     ));
                 }
+                Some(Event::BackgroundEnded(after)) => self.observed.disturbances.push(format!(
+                    "the background load ended after {:.1} s, before the programs did; with no \
+                     requests or duration in the workload, it lasts as long as they do",
+                    after.as_secs_f64()
+                )),
                 Some(Event::Failed(cause)) => drop(self.observed.failure.get_or_insert(cause)),
                 Some(Event::Finished | Event::Probed(_)) => return Ok(()),
             }
@@ -166,6 +171,9 @@ impl Watcher<'_, '_, '_> {
         let workload = &self.order.plan.workload;
         let has_work = !is_stopping && self.observed.failure.is_none();
         (self.phase, self.stage) = (phase, None);
+        if has_work && phase == Phase::Measure && !self.order.plan.programs.is_empty() {
+            return self.note("measuring, until the programs end");
+        }
         self.stage =
             has_work.then(|| Stage::begin(self.monitor, "measuring", phase, workload)).flatten();
     }

@@ -20,12 +20,13 @@ use super::grid::{Labels, MODE};
 use super::job::{Job, JobId, ProgramHashes};
 use super::outline::{FORMAT, Outline, Run, Study};
 use crate::results::Mode;
-use crate::run::try_policies;
+use crate::run::{check_simulable, try_policies};
 
 /// Of one core on an ISP map. The time left is corrected by what runs really take.
 const CHUNKS_A_SECOND: f64 = 60_000.0;
 const USUAL_AUTO_WARMUP_CHUNKS: f64 = 500_000.0;
 const USUAL_ROUND_TRIP_S: f64 = 0.03;
+const USUAL_PROGRAM_S: f64 = 10.0;
 const MOST_WARNINGS: usize = 20;
 
 pub struct Schedule<'a> {
@@ -58,6 +59,7 @@ struct Planner<'a> {
     slowdown: Option<Slowdown>,
     keeps_records: bool,
     programs: ProgramHashes<'a>,
+    nfd_version: Option<String>,
     known: HashSet<JobId>,
     /// Whether for real packets, and the policies in Python, of each lab that had a trial.
     tried: HashSet<(bool, Vec<[String; 3]>)>,
@@ -95,6 +97,7 @@ impl<'a> Schedule<'a> {
             slowdown,
             keeps_records: experiment.keeps_records,
             programs: ProgramHashes::of(programs),
+            nfd_version: None,
             known: HashSet::new(),
             tried: HashSet::new(),
             schedule: Self { outline, tasks: Vec::new() },
@@ -128,7 +131,11 @@ impl<'a> Planner<'a> {
                 if design.modes.contains(&Mode::Emulated) {
                     emulator::check_size(&plan)
                         .and_then(|()| emulator::check_slowdown(&plan, self.slowdown))
+                        .and_then(|()| self.find_nfd(&plan))
                         .map_err(|it| in_context(BadInput::at(&lab.name, it)))?;
+                }
+                if design.modes.contains(&Mode::Simulated) {
+                    check_simulable(&lab).map_err(in_context)?;
                 }
                 let tried = self.try_new_policies(design, &lab, &plan);
                 warnings.extend(tried.map_err(|error| match error.downcast() {
@@ -152,6 +159,13 @@ impl<'a> Planner<'a> {
         study.setup = shared_lines(&descriptions).chain(design.describe_grid()).collect();
         study.setup.push(["seeds".into(), seeds.join(", ")]);
         self.schedule.outline.studies.push(study);
+        Ok(())
+    }
+
+    fn find_nfd(&mut self, plan: &Plan) -> Result<(), String> {
+        if self.nfd_version.is_none() {
+            self.nfd_version = emulator::nfd_version(plan)?;
+        }
         Ok(())
     }
 
@@ -193,7 +207,7 @@ impl<'a> Planner<'a> {
                 job: job.id(&files)?,
                 stand_in: lab.provenance.stand_in,
                 map_sha256: lab.provenance.sha256.clone(),
-                timeout_ms: Some(millis(plan.timeout)),
+                timeout_ms: plan.programs.is_empty().then(|| millis(plan.timeout)),
                 expect: expectations.clone(),
                 baseline: None,
             };
@@ -253,6 +267,9 @@ fn read(
 }
 
 fn estimate(lab: &Lab, mode: Mode, slowdown: Slowdown) -> f64 {
+    if let Some(last_start) = lab.programs.iter().map(|it| it.start.unwrap_or_default()).max() {
+        return last_start.as_secs_f64() + USUAL_PROGRAM_S;
+    }
     let workload = &lab.workload;
     let warmup = match workload.has_auto_warmup {
         true => (USUAL_AUTO_WARMUP_CHUNKS / workload.mean_chunks()) as u64,

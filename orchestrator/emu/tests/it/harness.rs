@@ -139,7 +139,7 @@ impl Sandbox {
             .env("HOME", self.0.path())
             .env("EMU_STATE", self.path("state"))
             .env("TMPDIR", self.0.path())
-            .env("PATH", "/usr/sbin:/usr/bin:/sbin:/bin");
+            .env("PATH", format!("{}:/usr/sbin:/usr/bin:/sbin:/bin", self.path("bin").display()));
         command
     }
 

@@ -1,5 +1,5 @@
 //! What a test needs from the machine. A test that lacks something says so and is skipped, unless
-//! `EMU_TEST_REQUIRE` lists that kind of need (`privilege`, `tools`, `maps`, `data`): then it
+//! `EMU_TEST_REQUIRE` lists that kind of need (`privilege`, `tools`, `maps`, `data`, `nfd`): then it
 //! fails. Kinds in `EMU_TEST_SKIP` count as lacking, and are skipped without a word.
 
 use std::env;
@@ -37,19 +37,33 @@ pub fn tool(name: &str) -> Option<PathBuf> {
 }
 
 pub fn any_tool(names: &[&str]) -> Option<PathBuf> {
-    let folders = env::var("PATH").unwrap_or_default() + ":/usr/sbin:/sbin";
-    let mut paths =
-        names.iter().flat_map(|name| env::split_paths(&folders).map(move |it| it.join(name)));
-    let found = paths.find(|it| it.is_file());
+    let found = names.iter().find_map(|name| on_path(name));
     need("tools", found.is_some(), &format!("the program {}", names.join(" or ")));
     found
 }
 
+/// A program of NFD or ndn-tools, which no registry has.
+pub fn nfd_tool(name: &str) -> Option<PathBuf> {
+    let found = on_path(name);
+    need("nfd", found.is_some(), &format!("the program {name}"));
+    found
+}
+
+fn on_path(name: &str) -> Option<PathBuf> {
+    let folders = env::var("PATH").unwrap_or_default() + ":/usr/sbin:/sbin";
+    env::split_paths(&folders).map(|it| it.join(name)).find(|it| it.is_file())
+}
+
 /// A program of the Python environment that `scripts/setup test` makes.
 pub fn python_tool(name: &str) -> Option<PathBuf> {
+    installed(&format!("test-python/bin/{name}"))
+}
+
+/// What `scripts/setup test` has put at this path under the build's folder.
+pub fn installed(relative: &str) -> Option<PathBuf> {
     let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let target = env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into());
-    let path = workspace.join(target).join("test-python/bin").join(name);
-    need("tools", path.exists(), &format!("{name}, which `scripts/setup test` installs"))
+    let path = workspace.join(target).join(relative);
+    need("tools", path.exists(), &format!("{relative}, which `scripts/setup test` installs"))
         .then_some(path)
 }

@@ -53,6 +53,24 @@ fn under_real_sudo_the_results_belong_to_the_user() {
     assert_all_owned_by_nobody(&sandbox.path("results"));
 }
 
+#[test]
+fn programs_run_as_the_user_behind_sudo_and_need_no_root() {
+    let Some(sandbox) = rootless() else { return };
+    let script = "id -u; echo $EMU_NODE $(hostname); test -w /run/nfd/nfd.sock; getent hosts r3";
+    sandbox.write("lab.yaml", format!("{LINE}programs: [{{at: r2, run: [sh, -ec, '{script}']}}]"));
+    let sudo = ["SUDO_UID=65534", "SUDO_GID=65534"];
+    let runs = [
+        ("sudo", shell(&sandbox, &sudo, "umask 077; ./emu up lab.yaml --out sudo"), "65534"),
+        ("plain", as_nobody(&sandbox, "./emu up lab.yaml --out plain"), "0"),
+    ];
+    for (out, ran, user) in runs {
+        ran.ended(1, &["the programs sent no Interest"]);
+        let log = sandbox.results(out).text("logs/program0-001-r2.log");
+        assert!(log.starts_with(&format!("{user}\nr2 r2\n198.19.0.3")), "{log}");
+        assert_all_owned_by_nobody(&sandbox.path(out));
+    }
+}
+
 /// One download at a time, of 100 large chunks at once.
 fn absorb_bursts(backend: &str) {
     let Some(sandbox) = rootless() else { return };

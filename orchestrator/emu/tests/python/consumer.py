@@ -1,4 +1,7 @@
-"""Sends each Interest of a JSON list in turn, and prints a JSON list of the outcomes."""
+"""Sends each Interest of a JSON list in turn, and prints a JSON list of the outcomes.
+
+It first registers any further arguments as prefixes.
+"""
 
 import hashlib
 import json
@@ -33,6 +36,8 @@ async def fetch(name, parameters=None, **options):
 
 
 async def fetch_all():
+    for prefix in sys.argv[2:]:
+        await app.register(prefix)
     print(json.dumps([await fetch(**interest) for interest in json.loads(sys.argv[1])]))
     app.shutdown()
 

@@ -20,9 +20,9 @@ use rustix::process::{Pid, PidfdFlags, Signal, pidfd_open, pidfd_send_signal};
 
 use super::Description;
 use super::reception::{Answer, Refusal, Request};
-use super::state::LabFolder;
 use crate::Order;
 use crate::OwnedFolder;
+use crate::guests::LabFolder;
 
 /// For what the reception answers by itself.
 const PATIENCE: Duration = Duration::from_secs(5);

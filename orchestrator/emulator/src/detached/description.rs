@@ -4,15 +4,15 @@ use std::net::Ipv4Addr;
 
 use emu_core::FaceId;
 use emu_model::error::{BadInput, Checked};
-use emu_model::lab::LinkChange;
+use emu_model::lab::{Forwarder, LinkChange};
 use emu_model::plan::{End, Plan};
 use emu_model::topology::Shape;
 use emu_model::words::nearest;
 use serde::{Deserialize, Serialize};
 
-use super::hostnames::hostnames;
 use crate::Backend;
 use crate::addresses::{self, Port};
+use crate::guests::hostnames::hostnames_of;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Description {
@@ -38,7 +38,7 @@ pub struct HostInfo {
     pub name: String,
     pub hostname: String,
     pub address: Ipv4Addr,
-    pub has_forwarder: bool,
+    pub forwarder: Forwarder,
     /// Whether its forwarder can run a policy in Python.
     pub has_interpreter: bool,
     /// The face that leads to the lab's consumers.
@@ -70,11 +70,11 @@ impl Description {
             name: names[index].into(),
             hostname,
             address: addresses::of_host(index),
-            has_forwarder: plan.nodes.get(index).is_some_and(|it| plan.has_forwarder(it)),
+            forwarder: plan.nodes.get(index).map_or(Forwarder::None, |it| plan.forwarder_of(it)),
             has_interpreter: plan.nodes.get(index).is_some_and(|it| it.has_script()),
             consumer_face: None,
         };
-        let mut hosts: Vec<_> = hostnames(&names).into_iter().enumerate().map(host).collect();
+        let mut hosts: Vec<_> = hostnames_of(plan).into_iter().enumerate().map(host).collect();
         plan.consumers.iter().for_each(|it| hosts[it.router.index()].consumer_face = Some(it.face));
         let end = |port: Port| EndInfo {
             host: plan.host_of(port.end(plan)),

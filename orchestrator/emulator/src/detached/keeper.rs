@@ -1,9 +1,8 @@
 //! The one thread that changes a detached lab: its links, its routes, and a run of its workload.
 
 use std::collections::VecDeque;
-use std::fs;
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -16,17 +15,14 @@ use emu_model::lab::Resources;
 use emu_model::lab::{Document, Lab, LinkChange};
 use emu_model::plan::{Condition, Plan};
 
-use super::hostnames::hosts_file;
-use super::ip_routes::IpRoutes;
 use super::known_scripts::KnownScripts;
 use super::reception::{self, Answer, Job, Noticeboard, Refusal};
-use super::registrar::{self, News};
-use super::state::LabFolder;
 use super::{Activity, Description};
 use crate::OwnedFolder;
 use crate::Programs;
 use crate::addresses::Port;
 use crate::caller::Caller;
+use crate::guests::LabFolder;
 use crate::setup::Running;
 use crate::{Backend, Event, Order, phases};
 
@@ -42,41 +38,24 @@ pub struct Keeper<'a> {
     converged: Option<Condition>,
     /// Those that the routes are yet to follow, and when.
     unconverged: VecDeque<(Instant, Condition)>,
-    ip_routes: IpRoutes,
-    registrar: Sender<News>,
     board: Noticeboard,
     jobs: Receiver<(Job, Control)>,
 }
 
 impl<'a> Keeper<'a> {
-    pub fn start(order: &'a Order, programs: &Programs, registry: &Registry) -> Result<Self> {
+    pub fn start(order: &'a Order, programs: &'a Programs, registry: &Registry) -> Result<Self> {
         let (plan, folder) = (&order.plan, LabFolder(order.folder.clone().into()));
         let document = Document::load(&folder.0.join(LAB), &[])?;
         let mut resources = Resources::of(registry.clone());
         resources.registry.script_reader = Some(Arc::new(KnownScripts::of(plan)));
         let lab = Lab::read(&document, &resources, &mut Vec::new())?;
-        let mut running = Running::start(order, programs, None)?;
-        let description = Description::new(plan, running.backend());
-        fs::write(folder.hosts_file(), hosts_file(&description.hosts))?;
-        (0..description.hosts.len()).try_for_each(|host| fs::create_dir(folder.of_host(host)))?;
-        let condition = Condition::at_start(plan);
-        let finder = plan.host_routes(lab.routing, &condition);
-        let ip_routes = IpRoutes::install(&running.network, &finder)?;
-        let registrar = registrar::start(&lab, &folder, &mut running, finder)?;
+        let running = Running::start(order, programs, None)?;
+        let (description, condition) =
+            (Description::new(plan, running.backend()), Condition::at_start(plan));
         let (board, (inbox, jobs)) = (Noticeboard::new(description), mpsc::channel());
         let (converged, unconverged) = Default::default();
-        let mut keeper = Self {
-            lab,
-            plan,
-            running,
-            condition,
-            converged,
-            unconverged,
-            ip_routes,
-            registrar,
-            board,
-            jobs,
-        };
+        let mut keeper =
+            Self { lab, plan, running, condition, converged, unconverged, board, jobs };
         keeper.idle()?;
         reception::open(&folder, &keeper.running.network, keeper.board.clone(), inbox)?;
         Ok(keeper)
@@ -96,8 +75,9 @@ impl<'a> Keeper<'a> {
                 Ok((Job::Run, channel)) => self.on_run(channel),
                 Err(_) => Ok(()),
             };
-            let kept =
-                done.and_then(|()| self.converge()).and_then(|()| self.running.check_alive());
+            let kept = done
+                .and_then(|()| self.converge())
+                .and_then(|()| self.running.check_alive().map(drop));
             self.note(&kept);
         }
     }
@@ -177,9 +157,7 @@ impl<'a> Keeper<'a> {
         let Some((_, condition)) = due.last() else {
             return Ok(());
         };
-        let finder = self.plan.host_routes(self.lab.routing, &condition);
-        self.ip_routes.follow(&self.running.network, &finder)?;
-        let _ = self.registrar.send(News::Reroute(finder));
+        self.running.reroute_programs(&condition)?;
         self.converged = Some(condition);
         self.reroute_to_origins()
     }
@@ -218,20 +196,23 @@ impl<'a> Keeper<'a> {
     fn run(&mut self, order: &Order, logs: &OwnedFolder, caller: &Caller) -> Result<()> {
         let plan = &order.plan;
         ensure!(plan.is_wired_like(self.plan), "the run needs another network than the lab has");
-        let from_programs = |running: &mut Running, command| -> Result<u64> {
-            Ok(running.ask_forwarders(command)?.iter().map(|it| it.from_programs).sum())
+        let from_outsiders = |running: &mut Running, command| -> Result<u64> {
+            Ok(running.ask_forwarders(command)?.iter().map(|it| it.from_outsiders).sum())
         };
-        from_programs(&mut self.running, &Command::Rest)?;
+        from_outsiders(&mut self.running, &Command::Rest)?;
         if self.lab.has_own_forwarding() {
             // The last periodic messages must not reach the new forwarders.
             thread::sleep(self.plan.longest_round_trip);
         }
         self.running.slowdown = order.slowdown;
         self.running.reshape(plan.shapes().copied().enumerate())?;
-        let before = from_programs(&mut self.running, &Command::Status)?;
+        let before = from_outsiders(&mut self.running, &Command::Status)?;
         self.running.reconfigure(plan, Some(logs), false)?;
-        phases::run(plan, &mut self.running, caller)?;
-        match from_programs(&mut self.running, &Command::Status)? - before {
+        if !plan.programs.is_empty() {
+            self.running.reroute_programs(&Condition::at_start(plan))?;
+        }
+        phases::run(plan, &mut self.running, logs, caller)?;
+        match from_outsiders(&mut self.running, &Command::Status)? - before {
             0 => {}
             packets => caller.report(Event::Disturbed(packets)),
         }
@@ -247,6 +228,10 @@ impl<'a> Keeper<'a> {
         self.running.reconfigure(self.plan, None, keeps_state)?;
         self.apply(&Vec::from_iter(0..self.plan.links.len()))?;
         self.reroute_to_origins()?;
+        if !run.programs.is_empty() {
+            let at_start = Condition::at_start(self.plan);
+            self.running.reroute_programs(self.converged.as_ref().unwrap_or(&at_start))?;
+        }
         self.idle()
     }
 }

@@ -1,18 +1,15 @@
 //! Labs that stay up.
 //!
 //! The supervisor's main thread is the `keeper`, which changes the lab and runs its workload. The
-//! `reception` answers other commands meanwhile, and the `registrar` routes programs' prefixes.
+//! `reception` answers other commands meanwhile.
 
 pub mod capture;
 mod client;
 mod description;
-pub mod guest;
-mod hostnames;
-mod ip_routes;
+pub mod exec;
 mod keeper;
 mod known_scripts;
 mod reception;
-mod registrar;
 mod state;
 
 use std::sync::mpsc;

@@ -12,8 +12,8 @@ use emu_daemon::Control;
 use emu_model::lab::LinkChange;
 use serde::{Deserialize, Serialize};
 
-use super::state::LabFolder;
 use super::{Activity, Description};
+use crate::guests::LabFolder;
 use crate::network::Network;
 
 #[derive(Serialize, Deserialize)]

@@ -15,6 +15,7 @@ use nix::unistd::{AccessFlags, access, geteuid};
 use sha2::{Digest, Sha256};
 
 use super::DetachedLab;
+use crate::guests::LabFolder;
 
 pub const VARIABLE: &str = "EMU_STATE";
 /// The path of a socket has 107 bytes at most.
@@ -23,10 +24,6 @@ const NAME: &str = "name";
 const PREFIX: &str = "lab-";
 
 pub struct StateFolder(pub PathBuf);
-
-/// One lab's.
-#[derive(Clone)]
-pub struct LabFolder(pub PathBuf);
 
 impl StateFolder {
     /// Not `XDG_RUNTIME_DIR`, which differs between logins and goes at the last one's end.
@@ -127,24 +124,5 @@ impl StateFolder {
     fn folder_of(&self, name: &str) -> LabFolder {
         let hash: String = Sha256::digest(name)[..5].iter().map(|it| format!("{it:02x}")).collect();
         LabFolder(self.0.join(format!("{PREFIX}{hash}")))
-    }
-}
-
-impl LabFolder {
-    pub fn control_socket(&self) -> PathBuf {
-        self.0.join("control")
-    }
-
-    pub fn hosts_file(&self) -> PathBuf {
-        self.0.join("hosts")
-    }
-
-    /// What `emu exec` shows as `/run/nfd`.
-    pub fn of_host(&self, host: usize) -> PathBuf {
-        self.0.join(host.to_string())
-    }
-
-    pub fn programs_socket(&self, host: usize) -> PathBuf {
-        self.of_host(host).join("nfd.sock")
     }
 }

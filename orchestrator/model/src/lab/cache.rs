@@ -1,15 +1,17 @@
 //! The `cache`, `forwarding` and `nodes` sections: what each router runs.
 
+use std::time::Duration;
+
 use emu_core::{AllNeeds, Name, PolicyKind, Registry, Value};
 
 use super::cache_size::Unit;
-use super::keys::kinds::{choice, one_or_more, section, whole};
+use super::keys::kinds::{choice, duration, one_or_more, section, whole};
 use super::keys::schemas::see;
 use super::keys::{Flattened, Keys, keys};
 use super::policy::{self, ChosenPolicy};
 use super::router_set::Selector;
 use super::yaml::{Field, Section};
-use super::{cache_size, free_nodes};
+use super::{Forwarder, Workload, cache_size, forwarders};
 use crate::error::{BadInput, Checked};
 use crate::lab::Catalog;
 use crate::topology::Roles;
@@ -42,6 +44,10 @@ keys! {
     pub struct PitKeys {
         /// The most names that may be pending at a router. An Interest for another gets a Nack.
         pub size: Option<usize> = whole(1..=MAX_PIT_SIZE).optional(),
+        /// How long a pending Interest holds back others for its name, before one goes upstream
+        /// again. Default: 10ms for programs and on NFD, and otherwise its whole lifetime.
+        pub suppression: Option<Duration> =
+            duration("ms", Duration::ZERO..=Workload::MAX_TIMEOUT).optional(),
     }
 
     /// An entry of `nodes`.
@@ -53,18 +59,20 @@ keys! {
         forwarding = see("forwarding"),
         /// Its own table of pending Interests.
         pub pit: Option<PitKeys> = section().optional(),
-        /// With `none`, the router is left to another program.
-        pub is_free as "forwarder": Option<bool> = free_nodes::forwarder().optional(),
+        /// Its own forwarder.
+        pub forwarder: Option<Forwarder> = forwarders::forwarder().optional(),
         /// With no forwarder: the prefixes that the other routers route to it.
-        pub prefixes: Option<Vec<Name>> = one_or_more(free_nodes::prefix()).optional(),
+        pub prefixes: Option<Vec<Name>> = one_or_more(forwarders::prefix()).optional(),
     }
 }
 
 impl NodeKeys {
-    /// `prefixes` is `None` unless the router is left to another program.
-    pub fn of_free(prefixes: Option<&Vec<Name>>) -> Self {
-        let is_free = prefixes.map(|_| true);
-        Self { is_free, prefixes: prefixes.filter(|it| !it.is_empty()).cloned(), ..Self::default() }
+    pub fn of_forwarder(forwarder: Option<Forwarder>, prefixes: Option<&Vec<Name>>) -> Self {
+        Self {
+            forwarder,
+            prefixes: prefixes.filter(|it| !it.is_empty()).cloned(),
+            ..Self::default()
+        }
     }
 }
 
@@ -185,7 +193,7 @@ fn read_overrides(
 
 struct Changes {
     size: Option<usize>,
-    pit_size: Option<usize>,
+    pit: PitKeys,
     placement: Option<ChosenPolicy>,
     replacement: Option<ChosenPolicy>,
     forwarding: Option<ChosenPolicy>,
@@ -198,7 +206,7 @@ impl Changes {
         };
         Ok(Self {
             size: cache.read("size", |it| cache_size::read_size(it, unit))?,
-            pit_size: outer.read("pit", PitKeys::from_field)?.and_then(|it| it.size),
+            pit: outer.read("pit", PitKeys::from_field)?.unwrap_or_default(),
             placement: policy(cache, PolicyKind::Placement)?,
             replacement: policy(cache, PolicyKind::Replacement)?,
             forwarding: policy(outer, PolicyKind::Forwarding)?,
@@ -207,7 +215,8 @@ impl Changes {
 
     /// All but the size.
     fn apply(&self, settings: &mut RouterSettings) {
-        settings.pit.size = self.pit_size.or(settings.pit.size);
+        settings.pit.size = self.pit.size.or(settings.pit.size);
+        settings.pit.suppression = self.pit.suppression.or(settings.pit.suppression);
         for (new, old) in [
             (&self.placement, &mut settings.placement),
             (&self.replacement, &mut settings.replacement),

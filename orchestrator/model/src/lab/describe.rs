@@ -2,17 +2,19 @@
 
 use std::time::Duration;
 
-use super::{Fetch, Lab, Length, Load, ObjectSize, Spread};
+use super::{Fetch, Lab, Length, Load, ObjectSize, Program, Spread};
 use crate::units::{millis, show_bytes, show_duration, show_percent};
-use crate::words::counted;
+use crate::words::{counted, listed};
 
 const MOST_EVENTS_SHOWN: usize = 4;
+const MOST_ROUTERS_SHOWN: usize = 4;
 
 impl Lab {
     pub fn describe(&self) -> Vec<[String; 2]> {
         let consumers = counted(self.consumers.total(), "consumer");
         let (sites, patterns) = (self.consumers.at.len(), self.describe_patterns());
-        let free = self.free_nodes.len();
+        let (free, nfd) = (self.forwarders.free.len(), self.forwarders.nfd.len());
+        let of_consumers = ["origins", "consumers", "catalog", "requests", "background"];
         let crowded =
             (self.consumers.total() > sites).then(|| format!(" on {}", counted(sites, "router")));
         let access = self.consumers.delay.map(|it| format!(", {} away", show_duration(it)));
@@ -23,9 +25,15 @@ impl Lab {
             ("consumers", consumers + &crowded.unwrap_or_default() + &access.unwrap_or_default()),
             ("caches", self.describe_caches()),
             ("catalog", self.describe_catalog()),
-            ("requests", self.describe_requests()),
+            (
+                if self.programs.is_empty() { "requests" } else { "background" },
+                self.describe_requests(),
+            ),
         ]
         .into_iter()
+        .filter(|(label, _)| self.has_consumers || !of_consumers.contains(label))
+        .chain((!self.programs.is_empty()).then(|| ("programs", self.describe_programs())))
+        .chain((nfd > 0).then(|| ("forwarder", format!("NFD on {}", counted(nfd, "router")))))
         .chain(self.workload.trace.as_ref().map(|it| ("trace", it.describe())))
         .chain((!patterns.is_empty()).then_some(("patterns", patterns)))
         .chain((!self.events.list.is_empty()).then(|| ("events", self.describe_events())))
@@ -45,6 +53,15 @@ impl Lab {
             count => format!(", {count} with a guessed delay"),
         };
         format!("{}: {size}{}{guessed}", self.provenance.source, range.unwrap_or_default())
+    }
+
+    fn describe_programs(&self) -> String {
+        let describe = |it: &Program| {
+            let routers =
+                listed(it.at.iter().map(|&it| self.map.routers[it].clone()), MOST_ROUTERS_SHOWN);
+            format!("{} on {routers}", it.run.join(" "))
+        };
+        self.programs.iter().map(describe).collect::<Vec<_>>().join("; ")
     }
 
     fn describe_routing(&self) -> String {
@@ -98,6 +115,9 @@ impl Lab {
         }
         plain.extend(usual.pit.size.map(|size| format!(", a PIT of {size}")));
         plain.extend(
+            usual.pit.suppression.map(|it| format!(", suppression for {}", show_duration(it))),
+        );
+        plain.extend(
             self.workload.freshness.map(|it| format!(", copies fresh for {}", show_duration(it))),
         );
         if let Some(what) = self.idealisation().filter(|_| !self.needs(|it| it.directory)) {
@@ -144,6 +164,9 @@ impl Lab {
         let workload = &self.workload;
         let length = match workload.length {
             Length::Requests(count) => count.to_string(),
+            Length::Duration(span) if !self.programs.is_empty() => {
+                format!("up to {}", show_duration(span))
+            }
             Length::Duration(span) => show_duration(span),
         };
         let pace = match workload.think {

@@ -10,14 +10,16 @@ mod describe;
 mod endpoints;
 mod events;
 pub mod expect;
-mod free_nodes;
+mod forwarders;
 mod generator;
 pub mod keys;
 mod layers;
 pub mod library;
 mod links;
 mod merge;
+mod nfd;
 mod policy;
+mod programs;
 mod router_set;
 pub mod schema;
 mod script;
@@ -33,13 +35,13 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use emu_core::{AllNeeds, PolicyKind, Registry};
+use emu_core::{AllNeeds, Name, PolicyKind, Registry};
 
 use crate::error::{BadInput, Checked};
 use crate::maps::{MapFolders, PublicMap};
 use crate::topology::routes::Routing;
 use crate::topology::{Map, Pieces, Shape};
-use keys::kinds::{choice, name, section, whole};
+use keys::kinds::{choice, name, one_or_more, section, whole};
 use keys::schemas::{list, named, see, text};
 use keys::{Keys, Kind, keys};
 use router_set::Selector;
@@ -50,10 +52,12 @@ pub use catalog::Catalog;
 pub use contents::Contents;
 pub use endpoints::{Consumers, Origins, consumer_name, origin_name};
 pub use events::{Change, Events, LinkChange};
+pub use forwarders::Forwarder;
 pub use layers::Document;
 pub use links::UNLIMITED;
 pub use merge::Setting;
 pub use policy::ChosenPolicy;
+pub use programs::Program;
 pub use script_copies::ScriptCopies;
 pub use topology::Provenance;
 pub use workload::{
@@ -85,10 +89,15 @@ keys! {
         forwarding = see("forwarding"),
         /// Each router's table of pending Interests.
         pit = cache::PitKeys::schema(),
-        /// With `none`, the routers are left to another program.
-        is_free as "forwarder": bool = free_nodes::forwarder().or(false),
-        /// The requests.
+        /// What the routers run: `emu`'s forwarder, NFD, or with `none` whatever you start there.
+        forwarder: Forwarder = forwarders::forwarder().or(Forwarder::Emu),
+        /// The prefixes of programs whose Interests go to every producer, as sync protocols need.
+        pub multicast: Vec<Name> =
+            one_or_more(forwarders::prefix()).or_default().written_if(|it| !it.is_empty()),
+        /// The requests. Beside `programs`, they are background load.
         workload = Workload::schema(),
+        /// Your own NDN programs, whose requests are then the ones that are measured.
+        programs = list(Program::schema()),
         /// Who publishes.
         origins = Origins::schema(),
         /// Who asks.
@@ -149,7 +158,10 @@ pub struct Lab {
     /// What a router has unless `nodes` overrides it.
     pub usual: RouterSettings,
     pub routers: Vec<RouterSettings>,
-    pub free_nodes: free_nodes::FreeNodes,
+    pub forwarders: forwarders::Forwarders,
+    pub programs: Vec<Program>,
+    /// Whether the built-in consumers make requests. Beside programs they do so only if asked to.
+    pub has_consumers: bool,
     /// What each router holds from the start.
     pub contents: Vec<contents::Contents>,
     pub workload: Workload,
@@ -195,8 +207,19 @@ impl Lab {
         let catalog = Catalog::new(seed, &workload, &origins);
         let (usual, routers) = cache::read(&top, &selector, &catalog, &roles, registry)?;
         let events = Events::read(&top, keys.reconverge, &selector, &origins)?;
+        let forwarders = forwarders::Forwarders::read(&top, keys.forwarder, &selector)?;
+        let programs = programs::read(&top, &selector, warnings)?;
+        let has_consumers = programs.is_empty() || top.get("workload").is_some();
         workload.fit_usual_length(events.last_change(), consumers.total());
-        let free_nodes = free_nodes::read(&top, keys.is_free, &selector)?;
+        let ends = programs.iter().map(|it| it.start.unwrap_or_default() + it.limit());
+        ends.max().into_iter().for_each(|it| workload.last_at_most(it));
+        if !has_consumers {
+            workload.fix_warmup(0);
+        }
+        if !forwarders.nfd.is_empty() {
+            // NFD cannot be handed a simulated state.
+            workload.warmup_mode = WarmupMode::Live;
+        }
         let groups = selector.into_groups();
         if let Some(reason) = pieces.rival.as_ref().map(|it| topology::tie_problem(&map, it)) {
             return Err(topology.error(reason));
@@ -216,7 +239,9 @@ impl Lab {
             groups,
             usual,
             routers,
-            free_nodes,
+            forwarders,
+            programs,
+            has_consumers,
             contents: Vec::new(),
             workload,
             catalog,
@@ -225,6 +250,8 @@ impl Lab {
         };
         compatibility::check(&lab, &top)?;
         utility::check(&lab, &top)?;
+        nfd::check(&lab, &top)?;
+        programs::check(&lab, &top)?;
         lab.contents = contents::read(&lab)?;
         warnings.extend(advice::warnings(&lab, &top));
         for warning in ScriptCopies::of(&lab).scripts.iter().flat_map(|(_, it)| &it.warnings) {
@@ -234,8 +261,8 @@ impl Lab {
     }
 
     pub fn check_measurable(&self, document: &Document) -> Checked<()> {
-        let first = self.free_nodes.keys().next().map(|&router| &self.map.routers[router]);
-        first.map_or(Ok(()), |router| Err(free_nodes::refuse_workload(document, router)))
+        let first = self.forwarders.free.keys().next().map(|&router| &self.map.routers[router]);
+        first.map_or(Ok(()), |router| Err(forwarders::refuse_workload(document, router)))
     }
 
     /// Whether any router's policy has this need.

@@ -7,12 +7,12 @@ use anyhow::Result;
 use emu_core::{NO_FILE, PolicySpec, Script};
 use serde_yaml::{Mapping, Value, to_value};
 
-use super::cache::{NodeKeys, RouterCache};
+use super::cache::{NodeKeys, PitKeys, RouterCache};
 use super::keys::{Entries, Keys};
 use super::links::LinkKeys;
 use super::script::is_named_by;
 use super::yaml::{self, Source};
-use super::{Lab, LabKeys, RouterSettings, ScriptCopies, contents, expect, topology};
+use super::{Forwarder, Lab, LabKeys, RouterSettings, ScriptCopies, contents, expect, topology};
 use crate::error::{BadInput, Checked};
 use crate::files::{LAB, PLACEMENT, TRACE};
 use crate::text_file;
@@ -103,21 +103,24 @@ fn to_value_of(lab: &Lab, timeout: Option<Duration>, path: ScriptPath) -> Result
     let is_all = lab.consumers.at.len() == lab.map.routers.len() && lab.map.router("all").is_none();
     let consumers_at = if is_all { "all".into() } else { names(&lab.consumers.at) };
     let (name, reconverge) = (Some(lab.name.clone()), lab.events.reconverge);
-    let keys =
-        LabKeys { name, seed: lab.seed, routing: lab.routing, reconverge, ..lab.keys.clone() };
+    let (seed, routing, forwarder) = (lab.seed, lab.routing, usual_forwarder(lab));
+    let keys = LabKeys { name, seed, routing, reconverge, forwarder, ..lab.keys.clone() };
+    let programs: Value = lab.programs.iter().map(|it| it.to_value(names(&it.at))).collect();
     let entries = (keys.entries())
         .set("link_defaults", defaults)
         .set("cache", usual_cache(lab, path)?)
         .set("pit", lab.usual.pit.entries())
-        .without_if(lab.usual.pit.size.is_none(), &["pit"])
+        .without_if(lab.usual.pit == PitKeys::default(), &["pit"])
         .set("forwarding", policy(&lab.usual.forwarding, path)?)
         .set("workload", lab.workload.to_value(timeout))
+        .without_if(!lab.has_consumers, &["workload"])
+        .set("programs", programs)
+        .without_if(lab.programs.is_empty(), &["programs"])
         .set("origins", lab.origins.write(lab.link_defaults).set("at", names(&lab.origins.at)))
         .set("consumers", lab.consumers.entries().set("at", consumers_at))
         .set("groups", groups.collect::<Mapping>())
         .set("nodes", nodes(lab, path)?)
-        // Each such router has it under `nodes`.
-        .without(&["forwarder"])
+        .without_if(forwarder == Forwarder::Emu, &["forwarder"])
         .set("events", lab.events.to_value())
         .without_if(lab.events.list.is_empty() && reconverge.is_none(), &["events", "reconverge"])
         .set("expect", expect::to_value(&lab.expect))
@@ -126,19 +129,28 @@ fn to_value_of(lab: &Lab, timeout: Option<Duration>, path: ScriptPath) -> Result
     Ok(entries.into())
 }
 
+/// A router with none has that under `nodes`, beside its prefixes.
+fn usual_forwarder(lab: &Lab) -> Forwarder {
+    Some(lab.keys.forwarder).filter(|&it| it != Forwarder::None).unwrap_or(Forwarder::Emu)
+}
+
 /// Only what differs, so that `--set cache.placement=…` on the stored lab reaches every router.
 fn nodes(lab: &Lab, path: ScriptPath) -> Result<Mapping> {
-    let differing = (0..lab.routers.len()).filter(|&it| lab.routers[it] != lab.usual);
-    let (usual_cache, mut nodes) = (cache(&lab.usual, path)?, Mapping::new());
-    for router in differing.chain(lab.free_nodes.keys().copied()) {
-        let settings = &lab.routers[router];
-        let entries = (NodeKeys::of_free(lab.free_nodes.get(&router)).entries())
-            .set("cache", cache(settings, path)?.differing_from(&usual_cache))
-            .without_if(*settings == lab.usual, &["cache"])
-            .set("pit", settings.pit.entries())
-            .without_if(settings.pit == lab.usual.pit, &["pit"])
-            .set("forwarding", policy(&settings.forwarding, path)?)
-            .without_if(settings.forwarding == lab.usual.forwarding, &["forwarding"]);
+    let (usual_cache, usual, mut nodes) =
+        (cache(&lab.usual, path)?, usual_forwarder(lab), Mapping::new());
+    for (router, settings) in lab.routers.iter().enumerate() {
+        let forwarder = Some(lab.forwarders.of(router)).filter(|&it| it != usual);
+        if *settings == lab.usual && forwarder.is_none() {
+            continue;
+        }
+        let entries = (NodeKeys::of_forwarder(forwarder, lab.forwarders.free.get(&router))
+            .entries())
+        .set("cache", cache(settings, path)?.differing_from(&usual_cache))
+        .without_if(*settings == lab.usual, &["cache"])
+        .set("pit", settings.pit.entries())
+        .without_if(settings.pit == lab.usual.pit, &["pit"])
+        .set("forwarding", policy(&settings.forwarding, path)?)
+        .without_if(settings.forwarding == lab.usual.forwarding, &["forwarding"]);
         nodes.insert(lab.map.routers[router].as_str().into(), entries.into());
     }
     Ok(nodes)

@@ -1,12 +1,13 @@
 //! The network at one instant.
 
 use emu_core::{NodeChange, NodeId};
+use serde::{Deserialize, Serialize};
 
 use super::{End, Plan};
 use crate::lab::LinkChange;
 use crate::topology::Shape;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Condition {
     /// By link.
     pub shapes: Vec<[Shape; 2]>,
@@ -46,12 +47,13 @@ impl Condition {
         Shape { loss: if self.is_down[link] { 1.0 } else { shape.loss }, ..shape }
     }
 
-    /// What the node on that side knows of the link.
+    /// What the node on that side knows of the link. NFD takes no notice of it.
     pub fn notice(&self, plan: &Plan, link: usize, side: usize) -> Option<(NodeId, NodeChange)> {
         let End::Node(node, face) = plan.links[link].ends[side] else {
             return None;
         };
         let incoming_rate = self.shapes[link][1 - side].rate.map(|it| it.0);
-        Some((node, NodeChange::Link { face, is_up: !self.is_down[link], incoming_rate }))
+        let change = NodeChange::Link { face, is_up: !self.is_down[link], incoming_rate };
+        (!plan.nodes[node.index()].is_nfd).then_some((node, change))
     }
 }

@@ -80,9 +80,12 @@ impl Plan {
         let (index, mut condition) = (Index::of(self), Condition::at_start(self));
         let (surveyor, mut reroutes) = (Surveyor::new(self, lab), Vec::new());
         let (mut current, mut longest_round_trip) = (first.to_vec(), self.longest_round_trip);
-        let mut extent = self.extent;
+        let (mut extent, mut reconvergences) = (self.extent, Vec::new());
         for together in lab.events.list.chunk_by(|a, b| a.at == b.at) {
             together.iter().for_each(|event| index.apply(&event.change, &mut condition));
+            reconvergences.extend(
+                (!self.programs.is_empty()).then(|| (together[0].at + lag, condition.clone())),
+            );
             let survey = surveyor.survey(&condition);
             longest_round_trip = longest_round_trip.max(survey.longest_round_trip);
             extent = extent.max(survey.extent);
@@ -94,6 +97,7 @@ impl Plan {
             }
         }
         (self.longest_round_trip, self.extent) = (longest_round_trip, extent);
+        self.reconvergences = reconvergences;
         for together in reroutes.chunk_by(|a, b| a.0 == b.0) {
             self.marks
                 .push(Mark { at_ms: millis(together[0].0), what: "routes reconverge".into() });

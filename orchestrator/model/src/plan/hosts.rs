@@ -4,7 +4,8 @@
 use emu_core::NodeConfig;
 
 use super::{Condition, End, Plan};
-use crate::topology::routes::{RouteFinder, Routing};
+use crate::lab::Forwarder;
+use crate::topology::routes::RouteFinder;
 use crate::topology::{Link, Map};
 
 impl Plan {
@@ -20,24 +21,31 @@ impl Plan {
         }
     }
 
-    pub fn has_forwarder(&self, node: &NodeConfig) -> bool {
-        self.free_nodes.binary_search_by_key(&node.id.0, |it| it.0).is_err()
+    pub fn forwarder_of(&self, node: &NodeConfig) -> Forwarder {
+        match self.free_nodes.binary_search_by_key(&node.id, |it| it.0) {
+            Ok(_) => Forwarder::None,
+            Err(_) if node.is_nfd => Forwarder::Nfd,
+            Err(_) => Forwarder::Emu,
+        }
     }
 
     /// Between any two hosts. An origin or a consumer has one link, so routers go as in the map.
-    pub fn host_routes(&self, routing: Routing, condition: &Condition) -> RouteFinder {
+    pub fn host_routes(&self, condition: &Condition) -> RouteFinder {
         let links = self
             .links
             .iter()
             .map(|it| Link { ends: it.ends.map(|end| self.host_of(end)), shapes: it.shapes });
         let hosts = Map { routers: self.host_names().cloned().collect(), links: links.collect() };
-        RouteFinder::new(&hosts, routing, |link| condition.usable(self, link))
+        RouteFinder::new(&hosts, self.routing, |link| condition.usable(self, link))
     }
 
     /// Whether a network that was built for one can run the other.
     pub fn is_wired_like(&self, other: &Self) -> bool {
         let sites = |plan: &Self| plan.consumers.iter().map(|it| it.router).collect::<Vec<_>>();
-        self.host_names().eq(other.host_names())
+        // NFD reads its replacement only as it starts.
+        let nfd = |it: &NodeConfig| it.is_nfd.then(|| it.replacement.name.clone());
+        self.nodes.iter().map(nfd).eq(other.nodes.iter().map(nfd))
+            && self.host_names().eq(other.host_names())
             && self.links.iter().map(|it| it.ends).eq(other.links.iter().map(|it| it.ends))
             && (sites(self), &self.free_nodes) == (sites(other), &other.free_nodes)
     }
@@ -45,7 +53,7 @@ impl Plan {
     pub(super) fn mark_foreign_faces(&mut self) {
         for [near, far] in self.links.iter().flat_map(|it| [it.ends, [it.ends[1], it.ends[0]]]) {
             if let (End::Node(node, face), End::Node(peer, _)) = (near, far)
-                && !self.has_forwarder(&self.nodes[peer.index()])
+                && self.forwarder_of(&self.nodes[peer.index()]) != Forwarder::Emu
             {
                 self.nodes[node.index()].foreign_faces.push(face);
             }

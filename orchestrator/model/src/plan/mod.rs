@@ -8,12 +8,15 @@ mod hosts;
 mod lines;
 mod origins;
 mod paths;
+mod programs;
 mod routing;
 mod timeout;
 
 use std::time::Duration;
 
-use emu_core::{FRAME_HEADER_BYTES, FaceId, FaceKind, Facts, NodeConfig, NodeId};
+use emu_core::{
+    FRAME_HEADER_BYTES, FaceId, FaceKind, Facts, NFD_SUPPRESSION, Name, NodeConfig, NodeId,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{BadInput, Checked};
@@ -21,10 +24,12 @@ use crate::lab::{
     Catalog, Document, Lab, Resources, RouterSettings, Workload, chunk_frames, consumer_name,
 };
 use crate::topology::Shape;
+use crate::topology::routes::Routing;
 
 pub use condition::Condition;
 pub use events::Mark;
 pub use paths::Paths;
+pub use programs::PlannedProgram;
 
 /// A generous bound on a frame's bytes besides the chunk.
 const FRAME_OVERHEAD_BYTES: usize = FRAME_HEADER_BYTES + 160;
@@ -35,8 +40,15 @@ pub struct Plan {
     /// The routers in the map's order, then the origins that are nodes of their own.
     pub nodes: Vec<NodeConfig>,
     pub routers: usize,
-    /// The routers that have no forwarder.
-    pub free_nodes: Vec<NodeId>,
+    /// The routers that have no forwarder, each with the prefixes that it serves.
+    pub free_nodes: Vec<(NodeId, Vec<Name>)>,
+    pub routing: Routing,
+    /// If there are any, their requests are the measured ones.
+    pub programs: Vec<PlannedProgram>,
+    /// When the routes to them follow events, and the network that they then are of.
+    pub reconvergences: Vec<(Duration, Condition)>,
+    /// Whether the built-in consumers make requests.
+    pub has_consumers: bool,
     /// The home of each share of the catalog.
     pub origins: Vec<NodeId>,
     /// Of each of those, as a share of the highest.
@@ -97,7 +109,16 @@ impl Plan {
             seed: lab.seed,
             nodes: Vec::new(),
             routers: lab.map.routers.len(),
-            free_nodes: lab.free_nodes.keys().copied().map(router_id).collect(),
+            free_nodes: lab
+                .forwarders
+                .free
+                .iter()
+                .map(|(&it, all)| (router_id(it), all.clone()))
+                .collect(),
+            routing: lab.routing,
+            programs: Vec::new(),
+            reconvergences: Vec::new(),
+            has_consumers: lab.has_consumers,
             origins: Vec::new(),
             consumers: Vec::new(),
             links: Vec::new(),
@@ -109,7 +130,9 @@ impl Plan {
             keeps_objects: lab.keeps_objects(),
             has_directory: lab.needs(|it| it.directory),
             reports_replica_counts: lab.needs(|it| it.replica_counts),
-            has_schedule: !lab.events.list.is_empty() || lab.has_own_forwarding(),
+            has_schedule: !lab.events.list.is_empty()
+                || lab.has_own_forwarding()
+                || !lab.programs.is_empty(),
             steers_by_time: lab.needs(|it| it.round_trips),
             marks: Vec::new(),
             timeout: Duration::ZERO,
@@ -119,6 +142,10 @@ impl Plan {
         for (name, settings) in lab.map.routers.iter().zip(&lab.routers) {
             plan.add_node(name.clone(), settings.clone());
         }
+        for &router in &lab.forwarders.nfd {
+            let node = &mut plan.nodes[router];
+            (node.is_nfd, node.suppression) = (true, node.suppression.or(Some(NFD_SUPPRESSION[0])));
+        }
         for link in &lab.map.links {
             plan.add_link(link.ends.map(router_id), link.shapes);
         }
@@ -127,7 +154,9 @@ impl Plan {
         }
         let logs_names = lab.needs(|it| it.producer_counts);
         lab.origins.at.iter().for_each(|&router| plan.add_origin(lab, router, logs_names));
+        plan.nodes.iter_mut().for_each(|node| node.multicast.clone_from(&lab.keys.multicast));
         plan.mark_foreign_faces();
+        plan.add_programs(lab);
         plan.add_publications(lab);
         plan.add_events(lab);
         plan.add_routes(lab);
@@ -178,6 +207,9 @@ impl Plan {
             cache_bytes,
             freshness: self.workload.freshness.filter(|_| cache_chunks > 0),
             pit_size: pit.size,
+            suppression: pit.suppression,
+            multicast: Vec::new(),
+            is_nfd: false,
             knows_future,
             counts_requests: self.utility_weights.is_some(),
             preload: Vec::new(),

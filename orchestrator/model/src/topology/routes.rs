@@ -13,9 +13,11 @@ use petgraph::algo::dijkstra;
 use petgraph::graph::{EdgeReference, NodeIndex, UnGraph};
 use petgraph::visit::EdgeRef;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Link, Map, Shape};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Routing {
     /// There and back, since Data returns along its Interest's path.
     Delay,

@@ -16,7 +16,7 @@ impl Batch {
     pub fn add(&mut self, record: &Record) {
         if let Outcome::Answered(answer) = &record.outcome {
             self.satisfied += 1;
-            self.hits += u64::from(!answer.from_origin);
+            self.hits += u64::from(answer.is_hit());
             self.latency_sum_ms += millis(answer.latency);
         }
     }

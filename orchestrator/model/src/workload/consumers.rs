@@ -7,7 +7,7 @@ use emu_core::{Body, Interest, Name, Packet, Phase, PitToken, PolicyHeader, Time
 
 use super::downloads::Downloads;
 use super::foresight::Foresight;
-use super::record::{Answer, Outcome, Record};
+use super::record::{Answer, Journey, Outcome, Record};
 use super::stream::{Download, Stream, first_serial};
 use super::timeouts::Timeouts;
 use crate::lab::Workload;
@@ -103,16 +103,8 @@ impl Consumers {
             Body::Data(data)
                 if data.name.is_chunk(download.home, download.object, id - download.first_id) =>
             {
-                let answer = Answer {
-                    latency: now.since(open.due),
-                    excess_nanos: now.nanos_after(tracking.ideal),
-                    served_by: tracking.served_by?,
-                    from_origin: tracking.from_origin,
-                    hops: tracking.hops,
-                    aggregated: tracking.aggregated,
-                    off_path: tracking.off_path,
-                    attempt: tracking.attempt,
-                };
+                let journey = Journey::of(&tracking, now.nanos_after(tracking.ideal));
+                let answer = Answer { latency: now.since(open.due), journey };
                 self.downloads.end(now, id, Outcome::Answered(answer));
                 self.drop_stale_timers();
                 None

@@ -409,12 +409,11 @@ mod tests {
 
     use super::*;
     use crate::workload::plan_of;
-    use crate::workload::record::Answer;
+    use crate::workload::record::{Answer, Journey};
 
     fn outcome_of(id: u64) -> Outcome {
         let draw = Draw::seeded(id);
-        let answer = Answer {
-            latency: Duration::from_nanos(id * 1_234_567),
+        let journey = Journey {
             excess_nanos: 500 - id as i64,
             served_by: NodeId(draw.below(300) as u32),
             from_origin: draw.about("origin").chance(0.5),
@@ -426,7 +425,10 @@ mod tests {
         match draw.about("outcome").below(10) {
             0 => Outcome::Timeout,
             1 => Outcome::Nack,
-            _ => Outcome::Answered(answer),
+            _ => Outcome::Answered(Answer {
+                latency: Duration::from_nanos(id * 1_234_567),
+                journey: Some(journey),
+            }),
         }
     }
 

@@ -23,7 +23,7 @@ pub use batch::Batch;
 pub use consumers::{Consumers, Demand};
 pub use drift::{Drift, moves_within};
 pub use phase::{PhaseReport, Stop};
-pub use record::{Outcome, Record};
+pub use record::{Answer, Journey, Outcome, Record};
 pub use stream::{Download, Traffic, first_serial};
 
 /// The starter lab's plan, with three consumers and these keys in its workload.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use emu_core::NodeId;
+use emu_core::{NodeId, Tracking};
 use serde::{Deserialize, Serialize};
 
 use super::stream::Download;
@@ -42,6 +42,12 @@ pub enum Outcome {
 pub struct Answer {
     /// From when the first attempt was due, so that a late send cannot hide a delay.
     pub latency: Duration,
+    /// `None` for Data that came through an NFD, which drops the fields that tell this.
+    pub journey: Option<Journey>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Journey {
     /// The real arrival less the ideal one.
     pub excess_nanos: i64,
     pub served_by: NodeId,
@@ -51,4 +57,29 @@ pub struct Answer {
     pub off_path: bool,
     /// The attempt that it answers, from 0.
     pub attempt: u8,
+}
+
+impl Answer {
+    /// False too if that is unknown.
+    #[inline]
+    pub fn is_hit(&self) -> bool {
+        self.journey.is_some_and(|it| !it.from_origin)
+    }
+}
+
+impl Journey {
+    #[inline]
+    pub fn of(tracking: &Tracking, excess_nanos: i64) -> Option<Self> {
+        let Tracking { served_by, from_origin, hops, aggregated, off_path, attempt, .. } =
+            *tracking;
+        Some(Self {
+            excess_nanos,
+            served_by: served_by?,
+            from_origin,
+            hops,
+            aggregated,
+            off_path,
+            attempt,
+        })
+    }
 }

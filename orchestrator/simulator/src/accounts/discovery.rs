@@ -28,8 +28,6 @@ struct Finds {
 }
 
 pub struct Discovery {
-    /// The serial number of request 0.
-    first_serial: u64,
     by_id: SpillingTable,
     /// Only where the forwarding follows trails.
     routes: Option<RouteJoin>,
@@ -56,9 +54,10 @@ impl Finds {
 }
 
 impl Discovery {
-    pub fn new(first_serial: u64, plan: &Plan) -> Self {
-        let routes = plan.has_trails.then(|| RouteJoin::new(REQUESTS_IN_MEMORY));
-        Self { first_serial, by_id: SpillingTable::new(REQUESTS_IN_MEMORY), routes }
+    pub fn new(plan: &Plan) -> Self {
+        let routes = (plan.has_trails && plan.programs.is_empty())
+            .then(|| RouteJoin::new(REQUESTS_IN_MEMORY));
+        Self { by_id: SpillingTable::new(REQUESTS_IN_MEMORY), routes }
     }
 
     fn update(&mut self, id: u64, change: impl FnOnce(&mut Finds)) -> io::Result<()> {
@@ -76,7 +75,9 @@ impl Discovery {
             finds.flags |= RECORDED;
             if let Outcome::Answered(answer) = &record.outcome {
                 finds.flags |= SATISFIED;
-                finds.add(answer.attempt, Source::of(answer.from_origin, answer.off_path));
+                if let Some(journey) = answer.journey {
+                    finds.add(journey.attempt, Source::of(journey.from_origin, journey.off_path));
+                }
             }
         })
     }
@@ -84,11 +85,9 @@ impl Discovery {
     pub fn add_answer(
         &mut self,
         node: NodeId,
-        &Served(serial, attempt, source): &Served,
+        id: u64,
+        &Served(_, attempt, source): &Served,
     ) -> io::Result<()> {
-        let Some(id) = serial.checked_sub(self.first_serial) else {
-            return Ok(());
-        };
         if let Some(routes) =
             self.routes.as_mut().filter(|_| (attempt, source) == (0, Source::OffPath))
         {

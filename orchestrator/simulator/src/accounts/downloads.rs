@@ -26,9 +26,11 @@ impl Downloads {
     ) -> Option<DownloadRow> {
         let current = &mut self.current;
         if row.chunk == 0 {
-            (current.start_ms, current.download_ms, current.hits) = (row.sent_ms, Some(0.0), 0);
+            (current.start_ms, current.download_ms, current.hits) =
+                (row.sent_ms, Some(0.0), Some(0));
         }
-        current.hits += u64::from(row.outcome == Fate::Cache);
+        let hits = current.hits.filter(|_| row.outcome != Fate::Answered);
+        current.hits = hits.map(|it| it + u64::from(row.outcome == Fate::Cache));
         let until_this =
             row.latency_ms.map(|it| rounded_ms((row.sent_ms - current.start_ms + it) * 1e6));
         current.download_ms =

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::network_metrics::add_ratios;
 use super::rows::{NodeRow, Role};
+use super::unknowns;
 
 /// What the logs say of the nodes.
 pub struct Logs {
@@ -18,6 +19,8 @@ pub struct Logs {
     pub cached: FxHashSet<Name>,
     /// At the end, by origin.
     copies: Vec<u64>,
+    /// Whether a real NFD wrote any of them, and not its simulation.
+    pub has_nfd: bool,
 }
 
 impl Logs {
@@ -28,11 +31,15 @@ impl Logs {
             cached_at_start: vec![None; count],
             cached: FxHashSet::default(),
             copies: vec![0; plan.origins.len()],
+            has_nfd: false,
         }
     }
 
     pub fn add(&mut self, node: NodeId, line: LogLine) {
         match line {
+            LogLine::Start(config) => {
+                self.has_nfd |= config.node.is_nfd && !config.sockets.is_empty()
+            }
             LogLine::Cached { names } => {
                 for origin in names.iter().filter_map(Name::origin) {
                     self.copies.get_mut(origin).into_iter().for_each(|count| *count += 1);
@@ -70,7 +77,7 @@ impl Logs {
                 policy_numbers.extend(zeros.clone().into_iter().filter(|_| index < plan.routers));
                 policy_numbers.extend(counted.clone().into_iter().chain(published.clone()));
             }
-            NodeRow {
+            let row = NodeRow {
                 policy_numbers,
                 node: node.name.as_str().into(),
                 role: if index < plan.routers { Role::Router } else { Role::Origin },
@@ -97,7 +104,8 @@ impl Logs {
                     .filter(|it| it.evictions > 0)
                     .map(|it| it.residence_s / it.evictions as f64),
                 ..NodeRow::default()
-            }
+            };
+            if node.is_nfd && self.has_nfd { unknowns::of_nfd(row) } else { row }
         };
         let mut rows: Vec<NodeRow> = plan.nodes.iter().enumerate().map(row).collect();
         add_ratios(&mut rows);

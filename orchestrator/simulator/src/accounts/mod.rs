@@ -7,27 +7,30 @@ mod efib;
 mod intervals;
 mod logs;
 mod network_metrics;
+mod programs;
 mod rank_error;
 mod rows;
 mod spilling_table;
 mod tally;
 mod traffic;
+mod unknowns;
 mod volume;
 
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use emu_core::{LogLine, NodeId, Phase};
+use emu_core::{LogLine, NodeId, Phase, ProgramRequest};
 use emu_model::metrics::Metrics;
 use emu_model::plan::Plan;
 use emu_model::table::Text;
-use emu_model::workload::{Outcome, PhaseReport, Record, first_serial};
+use emu_model::workload::{Answer, Download, Outcome, PhaseReport, Record, first_serial};
 
 use discovery::Discovery;
 pub use distribution::Distribution;
 use intervals::Batches;
 pub use intervals::Intervals;
 use logs::Logs;
+use programs::ProgramAccounts;
 use rank_error::RankError;
 pub use rows::{DownloadRow, Fate, LinkRow, NodeRow, RequestRow, Role};
 pub use tally::Tally;
@@ -45,6 +48,8 @@ pub struct Accounts<'a> {
     logs: Logs,
     discovery: Discovery,
     volume: Volume,
+    /// Where their requests are the measured ones.
+    programs: Option<ProgramAccounts>,
 }
 
 pub struct Totals {
@@ -53,6 +58,13 @@ pub struct Totals {
     pub nodes: Vec<NodeRow>,
     pub traffic: Traffic,
     pub metrics: Metrics,
+}
+
+impl Totals {
+    pub fn intervals(&self) -> Intervals {
+        let all = self.batches.intervals();
+        Intervals { hit_ratio: all.hit_ratio.filter(|_| self.tally.untraced == 0), ..all }
+    }
 }
 
 impl<'a> Accounts<'a> {
@@ -65,8 +77,9 @@ impl<'a> Accounts<'a> {
             tally: Tally::default(),
             batches: Batches::default(),
             logs: Logs::new(plan),
-            discovery: Discovery::new(first_serial, plan),
+            discovery: Discovery::new(plan),
             volume: Volume::new(plan),
+            programs: (!plan.programs.is_empty()).then(|| ProgramAccounts::new(plan)),
         }
     }
 
@@ -78,25 +91,46 @@ impl<'a> Accounts<'a> {
         record: &Record,
         to_be_kept: bool,
     ) -> Result<(RequestRow, Option<DownloadRow>)> {
-        let mut row = row_of(record, self.plan);
+        let (mut row, Download { site, home, .. }) = (row_of(record), record.download);
+        row.origin_hops = self.plan.consumers[site].nearest[home].1;
+        row.reputation = Some(self.plan.reputations[home]);
         if to_be_kept {
             name_nodes(&mut row, record, self.plan);
         }
-        self.tally.add(&row);
-        self.batches.add(record);
+        self.add_row(&row, record)?;
         self.volume.add(record);
-        self.discovery.add_record(record, self.plan).context(NO_SCRATCH)?;
         let download = self.tally.downloads.add(&row, &record.download);
         Ok((row, download))
+    }
+
+    /// They must come in order of time, and before any other line of the logs.
+    pub fn add_program_request(&mut self, request: &ProgramRequest) -> Result<RequestRow> {
+        let is_known = (request.program as usize) < self.plan.programs.len();
+        let programs = self.programs.as_mut().filter(|_| is_known);
+        let record = programs.context("a log names a program that the lab lacks")?.add(request);
+        let mut row = RequestRow { served_by: source_of(&record, self.plan), ..row_of(&record) };
+        programs::describe(&mut row, request, self.plan);
+        self.add_row(&row, &record).map(|()| row)
+    }
+
+    #[inline]
+    fn add_row(&mut self, row: &RequestRow, record: &Record) -> Result<()> {
+        self.tally.add(row);
+        self.batches.add(record);
+        self.discovery.add_record(record, self.plan).context(NO_SCRATCH)
     }
 
     pub fn add_log(&mut self, node: NodeId, line: LogLine) -> Result<()> {
         match line {
             LogLine::Served { answers } => {
-                answers
-                    .iter()
-                    .try_for_each(|it| self.discovery.add_answer(node, it))
-                    .context(NO_SCRATCH)?;
+                for answer in &answers {
+                    let id = match &mut self.programs {
+                        Some(programs) => programs.id_of(answer),
+                        None => answer.0.checked_sub(self.first_serial),
+                    };
+                    let added = id.map(|id| self.discovery.add_answer(node, id, answer));
+                    added.transpose().context(NO_SCRATCH)?;
+                }
             }
             LogLine::Popularity { notes } => notes
                 .iter()
@@ -110,7 +144,7 @@ impl<'a> Accounts<'a> {
     pub fn close(self, measurement: Option<&PhaseReport>) -> Result<Totals> {
         let Self { plan, mut tally, batches, logs, .. } = self;
         let (nodes, traffic) = (logs.rows(plan), Traffic::new(plan, &logs, measurement));
-        let has_every_log = logs.totals.iter().all(Option::is_some);
+        let has_every_log = logs.totals.iter().all(Option::is_some) && tally.untraced == 0;
         let discovery = has_every_log.then(|| self.discovery.metrics(plan)).transpose();
         let discovery = discovery.context(NO_SCRATCH)?.unwrap_or_default();
         tally.unrecorded = measurement.map_or(0, |it| it.unrecorded as u64);
@@ -125,6 +159,21 @@ impl<'a> Accounts<'a> {
             metrics =
                 efib::add_trail_metrics(&counters, tally.requests + tally.unrecorded, metrics);
             metrics = self.rank_error.add_to(metrics);
+        }
+        metrics = self.programs.iter().fold(metrics, |others, it| it.add_to(others));
+        if logs.has_nfd {
+            metrics = unknowns::without_tables(metrics);
+        }
+        if tally.untraced > 0 {
+            // The counters cannot tell programs' hits and answers from the background's.
+            let has_programs = !plan.programs.is_empty();
+            metrics = Metrics {
+                hit_ratio: tally
+                    .counted_hit_ratio(&nodes)
+                    .filter(|_| !(has_programs && plan.has_consumers)),
+                origin_load: metrics.origin_load.filter(|_| !has_programs),
+                ..unknowns::without_sources(metrics)
+            };
         }
         Ok(Totals { tally, batches, nodes, traffic, metrics })
     }
@@ -141,18 +190,18 @@ fn rounded_ms(nanos: f64) -> f64 {
 }
 
 #[inline]
-fn row_of(record: &Record, plan: &Plan) -> RequestRow {
+fn row_of(record: &Record) -> RequestRow {
     let ms = |span: Duration| rounded_ms(span.as_nanos() as u64 as f64);
     let download = &record.download;
     let mut row = RequestRow {
         id: record.id(),
         object: download.object,
         chunk: record.chunk,
-        origin_hops: plan.consumers[download.site].nearest[download.home].1,
         sent_ms: ms(record.due),
         download: download.number,
         traffic: download.traffic,
-        reputation: Some(plan.reputations[download.home]),
+        aggregated: Some(false),
+        off_path: Some(false),
         attempts: record.attempts,
         late_ms: ms(record.late),
         timeouts: record.timeouts,
@@ -162,17 +211,23 @@ fn row_of(record: &Record, plan: &Plan) -> RequestRow {
         Outcome::Timeout => row.outcome = Fate::Timeout,
         Outcome::Nack => row.outcome = Fate::Nack,
         Outcome::Answered(answer) => {
-            row.outcome = if answer.from_origin { Fate::Origin } else { Fate::Cache };
+            let journey = answer.journey;
+            row.outcome = match journey.map(|it| it.from_origin) {
+                Some(true) => Fate::Origin,
+                Some(false) => Fate::Cache,
+                None => Fate::Answered,
+            };
             row.latency_ms = Some(ms(answer.latency));
-            row.excess_ms = Some(rounded_ms(answer.excess_nanos as f64));
-            (row.hops, row.aggregated) = (Some(answer.hops), answer.aggregated);
-            row.off_path = answer.off_path;
+            row.excess_ms = journey.map(|it| rounded_ms(it.excess_nanos as f64));
+            (row.hops, row.aggregated) =
+                (journey.map(|it| it.hops), journey.map(|it| it.aggregated));
+            row.off_path = journey.map(|it| it.off_path);
         }
     }
     row
 }
 
-fn name_nodes(row: &mut RequestRow, Record { download, outcome, .. }: &Record, plan: &Plan) {
+fn name_nodes(row: &mut RequestRow, record @ Record { download, .. }: &Record, plan: &Plan) {
     let name = |node: NodeId| plan.nodes[node.index()].name.as_str().into();
     let site = &plan.consumers[download.site];
     row.consumer = Text(match site.count {
@@ -180,7 +235,14 @@ fn name_nodes(row: &mut RequestRow, Record { download, outcome, .. }: &Record, p
         _ => format!("{}#{}", site.name, download.member),
     });
     (row.router, row.origin) = (name(site.router), name(site.nearest[download.home].0));
-    if let Outcome::Answered(answer) = outcome {
-        row.served_by = name(answer.served_by);
+    row.served_by = source_of(record, plan);
+}
+
+fn source_of(record: &Record, plan: &Plan) -> Text {
+    match &record.outcome {
+        Outcome::Answered(Answer { journey: Some(journey), .. }) => {
+            plan.nodes[journey.served_by.index()].name.as_str().into()
+        }
+        _ => Text::default(),
     }
 }

@@ -9,6 +9,8 @@ use emu_model::workload::Traffic;
 use serde::{Deserialize, Serialize};
 
 /// One measured request for a chunk: a row of `requests.csv`. Times are lab time.
+///
+/// Where the outcome is [`Fate::Answered`], all that concerns the Data's source is unknown.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RequestRow {
@@ -39,7 +41,7 @@ pub struct RequestRow {
     /// How many Interests the consumer sent.
     pub attempts: u8,
     /// Whether the Data was fetched by another request's Interest.
-    pub aggregated: bool,
+    pub aggregated: Option<bool>,
     /// How it ended.
     pub outcome: Fate,
     /// How long after `sent_ms` the first attempt really left.
@@ -47,13 +49,16 @@ pub struct RequestRow {
     /// The attempts that got neither Data nor a Nack in time.
     pub timeouts: u8,
     /// Whether the Interest had left the route to its origin when it was answered.
-    pub off_path: bool,
+    pub off_path: Option<bool>,
     /// The number of the download that it is part of.
     pub download: u64,
     /// Which part of the workload made it.
     pub traffic: Traffic,
     /// That of the object's home, as a share of the highest.
     pub reputation: Option<f64>,
+    /// The Interest's name, where a lab's programs made the requests.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<Text>,
 }
 
 /// One request for a whole object: a row of `downloads.csv`.
@@ -65,7 +70,8 @@ pub struct DownloadRow {
     pub router: Text,
     pub object: u64,
     pub chunks: u64,
-    pub hits: u64,
+    /// Empty if the source of a chunk is unknown.
+    pub hits: Option<u64>,
     pub start_ms: f64,
     /// Empty unless every chunk came.
     pub download_ms: Option<f64>,
@@ -79,6 +85,8 @@ pub enum Fate {
     Cache,
     /// An origin answered.
     Origin,
+    /// Data came through an NFD, which does not tell from where.
+    Answered,
     /// The last attempt got no answer in time.
     #[default]
     Timeout,

@@ -15,6 +15,8 @@ pub struct Tally {
     pub requests: u64,
     /// Requests with no row, whose packets the nodes and links counted all the same.
     pub unrecorded: u64,
+    /// Satisfied requests whose Data came through an NFD.
+    pub untraced: u64,
     objects: u64,
     pub retransmissions: u64,
     /// Of attempts.
@@ -48,9 +50,10 @@ impl Tally {
         self.timed_out += u64::from(row.outcome == Fate::Timeout);
         self.refused += u64::from(row.outcome == Fate::Nack);
         self.lateness.add_ms(row.late_ms);
+        self.untraced += u64::from(row.outcome == Fate::Answered);
+        row.latency_ms.into_iter().for_each(|it| self.latency.add_ms(it));
         if let (Some(latency), Some(excess), Some(hops)) = (row.latency_ms, row.excess_ms, row.hops)
         {
-            self.latency.add_ms(latency);
             self.excess.add_ms(excess);
             let is_hit = row.outcome == Fate::Cache;
             if is_hit {
@@ -61,7 +64,7 @@ impl Tally {
             if row.traffic != workload::Traffic::Pollution {
                 self.unpolluted = (self.unpolluted.0 + 1, self.unpolluted.1 + u64::from(is_hit));
             }
-            self.aggregated += u64::from(row.aggregated);
+            self.aggregated += u64::from(row.aggregated == Some(true));
             self.hops += u64::from(hops);
             self.origin_hops += u64::from(row.origin_hops);
         }
@@ -69,7 +72,21 @@ impl Tally {
 
     /// The mean latency of an infinitely fast machine. It is 0 with no answer.
     pub fn ideal_mean_ms(&self) -> f64 {
-        self.latency.mean_ms().zip(self.excess.mean_ms()).map_or(0.0, |(all, excess)| all - excess)
+        self.latency.mean_ms().unwrap_or(0.0)
+            - self.known_excess().and_then(Distribution::mean_ms).unwrap_or(0.0)
+    }
+
+    /// `None` unless every answer has one.
+    pub fn known_excess(&self) -> Option<&Distribution> {
+        (self.untraced == 0).then_some(&self.excess)
+    }
+
+    /// The routers' hits for each Interest that consumers sent. It needs no answer's source.
+    pub fn counted_hit_ratio(&self, nodes: &[NodeRow]) -> Option<f64> {
+        ratio(
+            over_routers(nodes, |it| it.hits)?,
+            self.requests + self.retransmissions + self.unrecorded,
+        )
     }
 
     pub fn chunks_per_object(&self) -> f64 {

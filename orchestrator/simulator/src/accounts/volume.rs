@@ -57,11 +57,11 @@ impl Volume {
             let is_last = record.ends_download() && !download.is_cut;
             let weight = u128::from(if is_last { rest } else { self.chunk_bytes });
             self.bytes =
-                (self.bytes.0 + weight, self.bytes.1 + weight * u128::from(!answer.from_origin));
+                (self.bytes.0 + weight, self.bytes.1 + weight * u128::from(answer.is_hit()));
             current.bytes += rest.min(self.chunk_bytes);
             current.end = current.end.max(*due + answer.latency);
             current.answers += 1;
-            current.hits += u64::from(!answer.from_origin);
+            current.hits += u64::from(answer.is_hit());
         }
         if record.ends_download() {
             self.objects.0 += u64::from(current.answers == download.chunks && !download.is_cut);
@@ -75,21 +75,29 @@ impl Volume {
 
     pub fn add_to(&self, others: Metrics) -> Metrics {
         let consumers = || self.by_consumer.iter().flatten();
-        let rate = |bytes: u64, time: Duration| {
-            (!time.is_zero()).then(|| bytes as f64 / time.as_secs_f64())
-        };
-        let all = self
-            .span
-            .and_then(|(first, last)| rate(consumers().map(|it| it.0).sum(), last - first));
-        let rates: Vec<f64> = consumers().filter_map(|&(bytes, time)| rate(bytes, time)).collect();
-        let (sum, squares) =
-            rates.iter().fold((0.0, 0.0), |(sum, squares), it| (sum + it, squares + it * it));
+        let bytes = consumers().map(|it| it.0).sum();
         Metrics {
             byte_hit_ratio: (self.bytes.0 > 0).then(|| self.bytes.1 as f64 / self.bytes.0 as f64),
             object_hit_ratio: ratio(self.objects.1, self.objects.0),
-            goodput_mbps: all.map(|bytes_a_second| bytes_a_second * 8.0 / 1e6),
-            goodput_fairness: (squares > 0.0).then(|| sum * sum / (rates.len() as f64 * squares)),
+            goodput_mbps: self
+                .span
+                .and_then(|(first, last)| megabits_a_second(bytes, last - first)),
+            goodput_fairness: fairness(
+                consumers().filter_map(|&(bytes, time)| megabits_a_second(bytes, time)),
+            ),
             ..others
         }
     }
+}
+
+pub fn megabits_a_second(bytes: u64, time: Duration) -> Option<f64> {
+    (!time.is_zero()).then(|| bytes as f64 / time.as_secs_f64() * 8.0 / 1e6)
+}
+
+/// Jain's index.
+pub fn fairness(rates: impl Iterator<Item = f64>) -> Option<f64> {
+    let (count, sum, squares) = rates.fold((0.0, 0.0, 0.0), |(count, sum, squares), it| {
+        (count + 1.0, sum + it, squares + it * it)
+    });
+    (squares > 0.0).then(|| sum * sum / (count * squares))
 }

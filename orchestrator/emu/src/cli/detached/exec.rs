@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use anyhow::Result;
 use clap::Args;
 use emu_emulator::Programs;
-use emu_emulator::detached::guest;
+use emu_emulator::detached::exec;
 
 use super::LabName;
 
@@ -25,5 +25,5 @@ pub fn run(options: &Options, programs: &Programs) -> Result<u8> {
     let (lab, description) = options.lab.open()?;
     let shell = [env::var_os("SHELL").filter(|it| !it.is_empty()).unwrap_or("/bin/sh".into())];
     let command = if options.command.is_empty() { &shell } else { &options.command[..] };
-    guest::run(programs, &lab, &description, description.host(&options.node)?, command)
+    exec::run(programs, &lab, &description, description.host(&options.node)?, command)
 }

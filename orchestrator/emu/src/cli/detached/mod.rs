@@ -16,7 +16,8 @@ use anyhow::Result;
 use clap::Args;
 use emu_core::Slowdown;
 use emu_emulator::detached::{Description, DetachedLab, StateFolder};
-use emu_emulator::{Backend, Order, OwnedFolder, Programs, Session};
+use emu_emulator::{Backend, Order, OwnedFolder, Programs, Session, nfd_version};
+use emu_model::error::BadInput;
 use emu_model::lab::{self, Lab};
 use emu_model::plan::Plan;
 
@@ -44,6 +45,7 @@ pub fn start(
     backend: Option<Backend>,
     as_json: bool,
 ) -> Result<()> {
+    nfd_version(&plan).map_err(|it| BadInput::at(&lab.name, it))?;
     let (state, stopwatch) = (StateFolder::locate()?, Instant::now());
     let (folder, lock) = state.claim(&lab.name)?;
     console::note(format!("{}: {}", lab.name, lab.describe_map()));

@@ -7,7 +7,7 @@ use clap::Args;
 use emu_core::Slowdown;
 use emu_emulator::Site;
 use emu_model::error::BadInput;
-use emu_model::lab::{Document, Lab};
+use emu_model::lab::{Document, Forwarder, Lab};
 use emu_model::plan::Plan;
 
 use super::LabName;
@@ -40,7 +40,8 @@ pub fn run(
     let (detached, description) = name.open()?;
     let (file, resources) = (detached.lab_file(), resources(&installation.registry, maps.clone())?);
     let read = |settings| Lab::read(&Document::load(&file, settings)?, &resources, &mut Vec::new());
-    if let Some(free) = description.hosts[..description.routers].iter().find(|it| !it.has_forwarder)
+    if let Some(free) =
+        description.hosts[..description.routers].iter().find(|it| it.forwarder == Forwarder::None)
     {
         let problem =
             format!("has forwarder: none on {}, so no workload can be measured", free.name);
@@ -50,7 +51,7 @@ pub fn run(
     }
     let wanted = read(settings)?;
     if !settings.is_empty() && !Plan::new(&wanted).is_wired_like(&Plan::new(&read(&[])?)) {
-        let fix = "use `emu up` for other routers, links, origins or consumers";
+        let fix = "use `emu up` for other routers, links, origins, consumers or forwarders";
         return Err(BadInput::new(format!(
             "--set changes the network that {} has; {fix}",
             name.name
@@ -78,7 +79,7 @@ pub fn run(
         .into());
     }
     // Users' programs read the real clock.
-    let has_programs = plan.nodes.iter().any(|node| {
+    let has_programs = plan.nodes.iter().filter(|it| !it.is_nfd).any(|node| {
         detached.status(node.id.index(), 0).is_ok_and(|it| it.faces.len() > node.faces.len())
     });
     let slowdown = match slowdown.chosen() {

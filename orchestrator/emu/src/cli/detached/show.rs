@@ -5,7 +5,7 @@ use clap::Args;
 use emu_core::{FaceId, NextHop};
 use emu_daemon::Status;
 use emu_emulator::detached::Description;
-use emu_model::lab::UNLIMITED;
+use emu_model::lab::{Forwarder, UNLIMITED};
 use emu_model::units::{show_duration, show_percent};
 use serde_json::{Value, json};
 
@@ -40,8 +40,8 @@ pub fn run(options: &Options) -> Result<()> {
         None => (of_lab(&description), lab_text),
         Some(node) => {
             let host = description.host(node)?;
-            let status =
-                description.hosts[host].has_forwarder.then(|| lab.status(host, options.rows));
+            let status = (description.hosts[host].forwarder == Forwarder::Emu)
+                .then(|| lab.status(host, options.rows));
             let silence = || format!("the forwarder of {node} does not answer");
             (of_node(&description, host, status.transpose().with_context(silence)?), node_text)
         }
@@ -70,8 +70,7 @@ pub fn direction(description: &Description, (link, side): (usize, usize)) -> Val
 
 fn identity(description: &Description, host: usize) -> Value {
     let host = &description.hosts[host];
-    let forwarder = if host.has_forwarder { "emu" } else { "none" };
-    json!({"name": host.name, "hostname": host.hostname, "address": host.address, "forwarder": forwarder})
+    json!({"name": host.name, "hostname": host.hostname, "address": host.address, "forwarder": host.forwarder})
 }
 
 fn of_lab(description: &Description) -> Value {
@@ -86,7 +85,7 @@ fn of_lab(description: &Description) -> Value {
 fn of_node(description: &Description, host: usize, status: Option<Status>) -> Value {
     let mut node = identity(description, host);
     node["links"] = description.links_of(host).map(|it| direction(description, it)).collect();
-    let Some(Status { counters, faces, mut tables }) = status else {
+    let Some(Status { counters, junk, faces, mut tables }) = status else {
         return node;
     };
     let peer = |face: FaceId| {
@@ -119,6 +118,7 @@ fn of_node(description: &Description, host: usize, status: Option<Status>) -> Va
     node["store"] = json!(tables.store);
     node["sizes"] = json!({"fib": tables.prefixes, "pit": tables.pending, "store": tables.cached, "capacity": tables.capacity});
     node["counters"] = json!(counters);
+    node["counters"]["junk"] = junk.into();
     node
 }
 
@@ -161,6 +161,9 @@ fn node_text(node: &Value) -> String {
             section(store, "store", names.join("\n")),
             format!("Counters\n{}", console::table(&counters)),
         ]);
+    }
+    if node["forwarder"] == "nfd" {
+        parts.push("For NFD's tables, run `nfdc status report` with `emu exec`.".into());
     }
     parts.join("\n\n")
 }

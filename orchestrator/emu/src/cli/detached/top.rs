@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use clap::Args;
 use emu_daemon::Status;
+use emu_model::lab::Forwarder;
 use serde_json::{Value, json};
 
 use super::LabName;
@@ -32,8 +33,12 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     let (lab, description) = options.lab.open()?;
-    let nodes: Vec<_> =
-        description.hosts.iter().enumerate().filter(|it| it.1.has_forwarder).collect();
+    let nodes: Vec<_> = description
+        .hosts
+        .iter()
+        .enumerate()
+        .filter(|it| it.1.forwarder == Forwarder::Emu)
+        .collect();
     let look =
         || nodes.iter().map(|it| (lab.status(it.0, 0).ok(), Instant::now())).collect::<Vec<_>>();
     let is_watched = io::stdout().is_terminal();

@@ -24,7 +24,11 @@ fn curves(run: &Run) -> Vec<Curve<'_>> {
         let label = format!("{label} ({})", Distribution::count(latency));
         Curve { label, colour, width, latency }
     };
-    own.into_iter().chain(twin).map(curve).collect()
+    own.into_iter()
+        .take(if run.has_sources() { own.len() } else { 1 })
+        .chain(twin)
+        .map(curve)
+        .collect()
 }
 
 impl Plot for LatencyCdf {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use emu_model::workload::{Outcome, Record};
+use emu_model::workload::{Answer, Outcome, Record};
 use emu_simulator::Distribution;
 
 use super::MEAN_BY_MEDIAN;
@@ -39,8 +39,8 @@ impl Pilot {
             return false;
         }
         for record in records {
-            if let Outcome::Answered(answer) = &record.outcome {
-                self.excess.add_ms(answer.excess_nanos as f64 / 1e6);
+            if let Outcome::Answered(Answer { journey: Some(journey), .. }) = &record.outcome {
+                self.excess.add_ms(journey.excess_nanos as f64 / 1e6);
             }
         }
         self.is_over = elapsed >= LEAST_TIME && self.excess.count() >= LEAST_ANSWERS;

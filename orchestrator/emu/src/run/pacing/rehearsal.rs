@@ -88,7 +88,7 @@ impl Observer for Rehearsal<'_> {
         if let Outcome::Answered(answer) = &record.outcome {
             self.answers += 1;
             self.latency_ms += millis(answer.latency);
-            self.hops += u64::from(answer.hops);
+            self.hops += answer.journey.map_or(0, |it| it.hops.into());
         }
         Ok(())
     }
@@ -103,6 +103,8 @@ impl Observer for Rehearsal<'_> {
     }
 
     fn wants_to_stop(&self) -> bool {
-        self.requests >= MOST_REQUESTS || self.cancel.is_cancelled()
+        self.requests >= MOST_REQUESTS
+            || !self.plan.programs.is_empty()
+            || self.cancel.is_cancelled()
     }
 }

@@ -22,7 +22,7 @@ pub const MAX_RUNS: usize = 50_000;
 keys! {
     /// A later layer may replace these, so each is read only from the layers in effect.
     struct GridKeys {
-        /// Where it runs.
+        /// Where it runs. A lab with programs is emulated by default.
         mode = modes().schema,
         /// How many seeds, from the lab's own on, or a list of them.
         seeds = Seeds::schema(),
@@ -106,7 +106,11 @@ impl Design {
                 shared_settings.push(setting);
             }
         }
-        let modes = modes().read_if_given(last("mode"))?;
+        let has_programs = lab.yaml.entry("programs").is_some_and(|it| !it.is_null());
+        let modes = match last("mode") {
+            None if has_programs => &[Mode::Emulated],
+            given => modes().read_if_given(given)?,
+        };
         let modes = reading.adjustments.modes.unwrap_or(modes);
         let seeds = last("seeds").map_or(Ok(Seeds::Count(1)), Seeds::read)?;
         let first_seed =

@@ -3,8 +3,11 @@
 mod capture;
 mod lifecycle;
 mod links;
+mod management;
+mod ndn_tools;
 mod programs;
 mod runs;
+mod strategies;
 
 use std::ops::Deref;
 
@@ -14,7 +17,7 @@ use crate::harness::{Ran, Running, Sandbox};
 use crate::prerequisites::{python_tool, tool};
 
 /// Four routers, 30 ms from end to end.
-const CHAIN: &str = "\
+pub const CHAIN: &str = "\
 topology: {links: [{a: a, b: b, delay: 5ms}, {a: b, b: c, delay: 10ms}, {a: c, b: d, delay: 15ms}]}
 origins: {at: [d], delay: 5ms}
 consumers: {at: [a]}
@@ -40,9 +43,24 @@ impl Detached {
 
     fn on(backend: &str, lab: &str, settings: &[&str]) -> Option<Self> {
         let lab = Self(Sandbox::privileged(lab)?);
-        let started = lab.on_lab(&["up", "--detach", "--link-backend", backend], settings);
-        assert_eq!(started.succeeded().stdout, "lab\n");
+        lab.start_on(backend, settings);
         Some(lab)
+    }
+
+    pub fn start_on(&self, backend: &str, settings: &[&str]) {
+        let started = self.on_lab(&["up", "--detach", "--link-backend", backend], settings);
+        assert_eq!(started.succeeded().stdout, "lab\n");
+    }
+
+    /// With python-ndn and NDNts.
+    pub fn with_clients(lab: &str, settings: &[&str]) -> Option<Self> {
+        let lab = Self::new(lab, settings)?;
+        lab.add_python_ndn().and(lab.add_ndnts()).map(|()| lab)
+    }
+
+    /// The outcomes of these steps of `client.mjs`.
+    pub fn ndnts(&self, node: &str, steps: Value) -> Value {
+        self.exec(node, &["node", "client.mjs", &steps.to_string()]).json()
     }
 
     pub fn exec(&self, node: &str, command: &[&str]) -> Ran {
@@ -60,7 +78,7 @@ impl Detached {
         server
     }
 
-    fn link(&self, words: &str) -> Ran {
+    pub fn link(&self, words: &str) -> Ran {
         self.emu(&["link", "lab"].into_iter().chain(words.split(' ')).collect::<Vec<_>>())
     }
 

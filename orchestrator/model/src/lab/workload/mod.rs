@@ -259,6 +259,13 @@ impl Workload {
         }
     }
 
+    /// For background load, which has no end of its own unless the lab gives one.
+    pub(super) fn last_at_most(&mut self, span: Duration) {
+        if self.requests.is_none() && self.duration.is_none() && self.trace.is_none() {
+            self.length = Length::Duration(span.min(MAX_DURATION));
+        }
+    }
+
     /// How many objects share each rank of popularity.
     pub fn class_size(&self) -> u64 {
         self.patterns.classes.map_or(1, |classes| self.catalog / classes)

@@ -2,22 +2,19 @@
 //!
 //! Like the lab's other routes, these are computed in one place, and cost no traffic.
 
-use std::collections::{BTreeSet, HashMap};
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
-use std::os::unix::net::{UnixListener, UnixStream};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::os::unix::net::UnixStream;
 use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
-use emu_core::{Name, NextHop};
-use emu_daemon::{Claim, Command, Control, Ruling};
-use emu_model::lab::Lab;
+use emu_core::{Inheritance, Name, NextHop, NodeId};
+use emu_daemon::{Claim, Command, Control, Ruling, Ways, common_inheritance};
 use emu_model::plan::Plan;
 use emu_model::topology::routes::{RouteFinder, Step};
 
-use super::state::LabFolder;
+use super::LabFolder;
 use crate::setup::Running;
 
 const STACK_BYTES: usize = 256 << 10;
@@ -34,12 +31,11 @@ struct Registrar {
     finder: RouteFinder,
     /// By node.
     channels: HashMap<usize, Control>,
-    servers: HashMap<Name, BTreeSet<usize>>,
+    servers: HashMap<Name, BTreeMap<usize, Inheritance>>,
 }
 
 /// Opens the forwarders to programs.
 pub fn start(
-    lab: &Lab,
     folder: &LabFolder,
     running: &mut Running,
     finder: RouteFinder,
@@ -58,18 +54,16 @@ pub fn start(
             }
         })?;
         registrar.channels.insert(node.index(), Control::new(ours));
-        let socket = folder.programs_socket(node.index());
-        let listener = UnixListener::bind(&socket)?;
-        // A folder above keeps other users out. Within `emu exec`, a program may change its user.
-        fs::set_permissions(socket, Permissions::from_mode(0o777))?;
+        let listener = LabFolder::listen(&folder.of_host(node.index()))?;
         forwarder.tell(&Command::Open);
         forwarder.tell_descriptor(listener);
         forwarder.tell_descriptor(theirs);
         Ok(())
     })?;
-    for (&router, prefixes) in &lab.free_nodes {
+    for (router, prefixes) in &running.network.plan.free_nodes {
         for prefix in prefixes.iter().cloned() {
-            registrar.hear(News::Claim(router, Claim { prefix, is_served: true }));
+            let served = Some(Inheritance::default());
+            registrar.hear(News::Claim(router.index(), Claim { prefix, served }));
         }
     }
     thread::spawn(move || inbox.iter().for_each(|it| registrar.hear(it)));
@@ -79,10 +73,11 @@ pub fn start(
 impl Registrar {
     fn hear(&mut self, news: News) {
         match news {
-            News::Claim(node, Claim { prefix, is_served }) => {
+            News::Claim(node, Claim { prefix, served }) => {
                 let servers = self.servers.entry(prefix.clone()).or_default();
-                let is_news = if is_served { servers.insert(node) } else { servers.remove(&node) };
-                if is_news {
+                let before = servers.remove(&node);
+                servers.extend(served.map(|it| (node, it)));
+                if before != served {
                     self.announce(&prefix);
                 }
                 self.servers.retain(|_, servers| !servers.is_empty());
@@ -97,21 +92,25 @@ impl Registrar {
     }
 
     fn announce(&mut self, prefix: &Name) {
-        let trees: Vec<_> = self.servers[prefix].iter().map(|&it| self.finder.toward(it)).collect();
+        let servers = &self.servers[prefix];
+        let inheritance = common_inheritance(servers.values().copied()).unwrap_or_default();
+        let trees: Vec<_> =
+            servers.keys().map(|&it| (self.finder.toward(it), NodeId(it as u32))).collect();
         for node in 0..self.plan.nodes.len() {
-            let next_hops = self.next_hops(trees.iter().filter_map(|tree| tree[node]).collect());
-            self.tell(node, &Ruling::Ways(prefix.clone(), next_hops));
+            let steps = trees.iter().filter_map(|(tree, server)| Some((tree[node]?, *server)));
+            let next_hops = self.next_hops(steps.collect());
+            self.tell(node, &Ruling::Ways(prefix.clone(), Ways { next_hops, inheritance }));
         }
     }
 
     /// Nearest first, and each face once. All routers break ties alike, by the order of the servers.
-    fn next_hops(&self, mut steps: Vec<Step>) -> Vec<NextHop> {
-        steps.sort_by_key(|it| (it.cost, it.hops, it.round_trip));
+    fn next_hops(&self, mut steps: Vec<(Step, NodeId)>) -> Vec<(NextHop, NodeId)> {
+        steps.sort_by_key(|(it, _)| (it.cost, it.hops, it.round_trip));
         let mut faces = BTreeSet::new();
         steps
             .into_iter()
-            .filter_map(|it| self.plan.next_hop(it))
-            .filter(|it| faces.insert(it.face.0))
+            .filter_map(|(step, server)| Some((self.plan.next_hop(step)?, server)))
+            .filter(|(it, _)| faces.insert(it.face.0))
             .collect()
     }
 

@@ -2,7 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::description::HostInfo;
+use emu_model::plan::Plan;
+
+use crate::addresses;
 
 const LONGEST: usize = 63;
 
@@ -26,7 +28,7 @@ fn simplified(name: &str) -> String {
 }
 
 /// Each name itself where that will do, and otherwise one like it. Resolvers ignore letter case.
-pub fn hostnames(names: &[&str]) -> Vec<String> {
+fn hostnames(names: &[&str]) -> Vec<String> {
     let mut counts = HashMap::<_, usize>::new();
     names.iter().for_each(|it| *counts.entry(it.to_lowercase()).or_default() += 1);
     let is_kept = |name: &str| is_usable(name) && counts[&name.to_lowercase()] == 1;
@@ -48,8 +50,14 @@ pub fn hostnames(names: &[&str]) -> Vec<String> {
     names.iter().map(hostname).collect()
 }
 
-pub fn hosts_file(hosts: &[HostInfo]) -> String {
-    let lines = hosts.iter().map(|it| format!("{} {}\n", it.address, it.hostname));
+/// By host.
+pub fn hostnames_of(plan: &Plan) -> Vec<String> {
+    hostnames(&plan.host_names().map(String::as_str).collect::<Vec<_>>())
+}
+
+pub fn hosts_file(plan: &Plan) -> String {
+    let names = hostnames_of(plan).into_iter().enumerate();
+    let lines = names.map(|(host, name)| format!("{} {name}\n", addresses::of_host(host)));
     lines.fold("127.0.0.1 localhost\n".to_owned(), |file, line| file + &line)
 }
 

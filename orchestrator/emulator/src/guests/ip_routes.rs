@@ -1,4 +1,4 @@
-//! IP between the hosts of a detached lab, along the lab's own routes.
+//! IP between the hosts of a lab that programs run in, along the lab's own routes.
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
