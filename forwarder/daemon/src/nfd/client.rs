@@ -24,24 +24,30 @@ const SIGNATURE_NONCE: u64 = 38;
 const SIGNATURE_TIME: u64 = 40;
 const SIGNATURE_INFO: u64 = 44;
 const SIGNATURE_VALUE: u64 = 46;
-const PLAIN_DIGEST: u64 = 0;
+const KEY_LOCATOR: u64 = 28;
+const KEYED_HASH: u64 = 4;
+/// The lab's NFD verifies no signature, but wants the times of each key's commands to rise. With a
+/// plain digest, this client would share its key with programs.
+const KEY: &[u8] = b"\x08\x03emu";
 
 pub struct Client {
     socket: UnixStream,
     unread: Vec<u8>,
     sent: u32,
+    last_signed_ms: u64,
 }
 
 impl Client {
     pub fn new(socket: UnixStream) -> Result<Self> {
         socket.set_read_timeout(Some(PATIENCE))?;
-        Ok(Self { socket, unread: Vec::new(), sent: 0 })
+        Ok(Self { socket, unread: Vec::new(), sent: 0, last_signed_ms: 0 })
     }
 
     /// Returns the parameters of the response. To make a face that exists is no failure.
     pub fn command(&mut self, verb: &str, parameters: &Parameters) -> Result<Parameters> {
         let name = Call { verb: verb.into(), argument: parameters.encode() }.encode();
-        let answer = self.express(self.signed(name)?).with_context(|| format!("{verb} failed"))?;
+        let interest = self.signed(name)?;
+        let answer = self.express(interest).with_context(|| format!("{verb} failed"))?;
         let Response { code, text, parameters } =
             Response::in_data(&answer).context("NFD's response is malformed")?;
         let is_done =
@@ -69,13 +75,15 @@ impl Client {
         }
     }
 
-    fn signed(&self, mut name: Vec<u8>) -> Result<Interest> {
+    fn signed(&mut self, mut name: Vec<u8>) -> Result<Interest> {
         let (mut parameters, now) = (Vec::new(), SystemTime::UNIX_EPOCH.elapsed()?);
+        self.last_signed_ms = (now.as_millis() as u64).max(self.last_signed_ms + 1);
         tlv::put(&mut parameters, APPLICATION_PARAMETERS, &[]);
         tlv::put_nested(&mut parameters, SIGNATURE_INFO, |out| {
-            tlv::put_integer(out, SIGNATURE_TYPE, PLAIN_DIGEST);
+            tlv::put_integer(out, SIGNATURE_TYPE, KEYED_HASH);
+            tlv::put_nested(out, KEY_LOCATOR, |out| tlv::put(out, wire::NAME, KEY));
             tlv::put(out, SIGNATURE_NONCE, &self.sent.to_be_bytes());
-            tlv::put_integer(out, SIGNATURE_TIME, now.as_millis() as u64);
+            tlv::put_integer(out, SIGNATURE_TIME, self.last_signed_ms);
         });
         let signature = Sha256::digest([&name[..], &parameters].concat());
         tlv::put(&mut parameters, SIGNATURE_VALUE, &signature);

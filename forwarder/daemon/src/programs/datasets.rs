@@ -41,7 +41,7 @@ const ADMITS_AND_SERVES: u64 = 3;
 pub struct Datasets {
     started_ms: u64,
     last_version: u64,
-    /// The segments of the latest datasets that have several.
+    /// The segments of the latest datasets. A client may ask for the first one again.
     kept: VecDeque<Vec<Data>>,
 }
 
@@ -126,10 +126,8 @@ impl Datasets {
         };
         let segments: Vec<Data> = (0..count).map(segment).collect::<Option<_>>()?;
         let first = segments.first().cloned();
-        if count > 1 {
-            self.kept.truncate(MOST_KEPT - 1);
-            self.kept.push_front(segments);
-        }
+        self.kept.truncate(MOST_KEPT - 1);
+        self.kept.push_front(segments);
         first
     }
 

@@ -28,7 +28,7 @@ fn what_nfd_lacks_is_refused_with_the_fix() {
         ("pit.suppression=0ms", "1ms or more"),
         ("workload.chunk_size=9KB", "8600B"),
         ("origins.attach=local", "attach: cached"),
-        ("events=[{at: 100ms, stop: r2}]", "cannot stop"),
+        ("events=[{at: 100ms, router: r2, stop: true}]", "cannot stop"),
     ] {
         lab.on_lab(&["check"], &[setting]).ended(2, &["lab.yaml:", fix]);
     }
@@ -95,7 +95,7 @@ fn some_routers_may_run_nfd_and_its_routes_reconverge() {
         "forwarder=emu",
         "nodes={r1: {forwarder: nfd}, r4: {forwarder: nfd, cache: {replacement: fifo}}}",
         "workload.warmup=500",
-        "events=[{at: 300ms, link: [r0, r1], state: down}]",
+        "events=[{at: 300ms, link: [r0, r1], down: true}]",
         "reconverge=100ms",
     ]);
     assert_eq!(results.metric("satisfied_ratio"), 1.0);

@@ -181,7 +181,7 @@ fn the_routes_to_a_producer_reconverge() {
     late["start"] = "500ms".into();
     let Some(lab) = lab_with(json!([producer(), late])) else { return };
     let rows =
-        lab.up(&["events=[{at: 100ms, link: [c, d], state: down}]", "reconverge=100ms"]).requests();
+        lab.up(&["events=[{at: 100ms, link: [c, d], down: true}]", "reconverge=100ms"]).requests();
     assert!(rows.len() == 10 && rows.iter().all(|it| it.ideal_ms() >= 130.0));
 }
 
@@ -202,7 +202,7 @@ fn a_sweep_over_cache_sizes_runs_on_real_packets_and_again_after_an_edit() {
     lab.write("experiment.yaml", "lab: lab.yaml\nvary: {cache.size: [0, 10]}\n");
     let sweep = || {
         lab.sweep("out", &[]).succeeded();
-        assert_eq!(lab.column("out/runs.csv", "hit_ratio"), ["0.0", "0.5"]);
+        assert_eq!(lab.column("out/runs.csv", "hit_ratio"), ["0", "0.5"]);
         assert_eq!(lab.column("out/runs.csv", "mode"), ["emulated"; 2]);
         lab.column("out/runs.csv", "latency_mean_ms")
     };

@@ -60,7 +60,7 @@ impl Detached {
 
     /// The outcomes of these steps of `client.mjs`.
     pub fn ndnts(&self, node: &str, steps: Value) -> Value {
-        self.exec(node, &["node", "client.mjs", &steps.to_string()]).json()
+        self.exec(node, &["timeout", "60", "node", "client.mjs", &steps.to_string()]).json()
     }
 
     pub fn exec(&self, node: &str, command: &[&str]) -> Ran {
