@@ -30,6 +30,7 @@ __all__ = [
     "Data",
     "Downstream",
     "Error",
+    "Explanation",
     "Forwarding",
     "Header",
     "Nack",
@@ -53,7 +54,7 @@ __all__ = [
 # Hundreds of forwarders import this package at once, and none of them needs these.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from emu._experiments import Result, Sweep, load, sim, sweep, up
+    from emu._experiments import Explanation, Result, Sweep, load, sim, sweep, up
 else:
 
     def __getattr__(name: str) -> object:

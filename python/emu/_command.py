@@ -11,7 +11,7 @@ PACKAGE = os.path.dirname(os.path.abspath(__file__))
 START = [sys.executable, os.path.join(PACKAGE, "_start.py")]
 FORWARDER = os.path.join(PACKAGE, "emu-forwarder")
 
-_RUNS_POLICIES = {"check", "sim", "up", "run", "sweep", "sweep-job"}
+_RUNS_POLICIES = {"check", "sim", "up", "run", "sweep", "sweep-job", "explain"}
 _THREAD_LIMITS = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
 
 

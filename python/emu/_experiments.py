@@ -9,12 +9,13 @@ from typing import Any, Literal
 
 from emu import _loading, _native, _routers, _session, _subprocess
 from emu._errors import BadInput, Error, ResultWarning
+from emu._explanation import Explanation
 from emu._labs import LabWriter
 from emu._progress import ProgressBar
 from emu._results import Result, Sweep, load
 from emu._shared_state import SharedState
 
-__all__ = ["Result", "Sweep", "load", "sim", "sweep", "up"]
+__all__ = ["Explanation", "Result", "Sweep", "load", "sim", "sweep", "up"]
 
 _Path = str | os.PathLike[str]
 _Settings = Mapping[str, Any] | None

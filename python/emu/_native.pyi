@@ -297,6 +297,8 @@ class Node:
         """Adds to this router's ``policy_<name>`` in ``nodes.csv``. The warm-up is not counted."""
     def publish(self, name: str, value: float) -> None:
         """Sets this router's ``policy_<name>`` in ``nodes.csv``. The last value stands."""
+    def explain(self, reason: str) -> None:
+        """Gives the reason for what this hook decides, which ``emu explain`` shows."""
 
 def main(arguments: Sequence[str], python: str, script: str, forwarder: str) -> int: ...
 def announce(files: str) -> None: ...

@@ -1,4 +1,4 @@
-"""Result folders, as dicts and DataFrames. Nothing in a folder is ever run or unpickled."""
+"""Result folders, as dicts and DataFrames. Only `explain` runs a policy that is stored there."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ import os
 import shutil
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from emu import _native
 from emu._errors import BadInput
+from emu._explanation import Explanation, explain
 from emu._tables import read_table
 
 if TYPE_CHECKING:
@@ -58,6 +59,39 @@ class Result:
     def links(self) -> DataFrame:
         """A row for each direction of each link."""
         return read_table(self.folder / "links.csv")
+
+    @cached_property
+    def timeseries(self) -> DataFrame:
+        """A row for each node and time step."""
+        return self._series("timeseries.csv")
+
+    @cached_property
+    def link_timeseries(self) -> DataFrame:
+        """A row for each direction of each link and each time step."""
+        return self._series("timeseries-links.csv")
+
+    def explain(
+        self,
+        request: int | Literal["slowest"] | None = None,
+        *,
+        object: int | None = None,
+        router: str | None = None,
+        progress: bool | None = None,
+    ) -> Explanation:
+        """Replays the run, as ``emu explain`` does. That runs any policy in the folder.
+
+        Give the id of a request, or an object and perhaps a router.
+
+        Raises:
+            RunFailed: The replay does not match the stored rows.
+        """
+        options = {"request": request, "object": object, "router": router}
+        return explain(self.folder, dict(options), progress)
+
+    def _series(self, name: str) -> DataFrame:
+        if not (self.folder / name).exists():
+            raise BadInput(f"{self.folder} has no {name}; run its lab.yaml again, with records")
+        return read_table(self.folder / name)
 
     def save(self, folder: str | os.PathLike[str]) -> Result:
         """Copies the results to a new folder, and returns that copy."""

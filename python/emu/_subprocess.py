@@ -10,6 +10,7 @@ import sys
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from emu._command import START, repeatable_environment
 from emu._errors import BadInput, RunFailed
@@ -28,6 +29,7 @@ class Outcome:
     folder: Path = Path()
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    explanations: list[dict[str, Any]] = field(default_factory=list)
 
 
 def run(arguments: list[str], lab_text: str, bar: ProgressBar) -> Outcome:
@@ -71,6 +73,8 @@ def _follow(line: str, outcome: Outcome, bar: ProgressBar) -> None:
             bar.show(**progress)
         case {"policy": str(text)}:
             print(text, file=sys.stderr)
+        case {"explanation": dict(explanation)}:
+            outcome.explanations.append(explanation)
         case {"debugger": _}:
             raise WantsDebugger
         case {"note": str(note)}:

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # A router may be called 007 or NA.
-_TEXT = ["consumer", "router", "origin", "served_by", "node", "from", "to", "study", "map_sha256"]
+_NAMES = ["consumer", "router", "origin", "served_by", "node", "from", "to", "name"]
+_TEXT = [*_NAMES, "study", "map_sha256"]
 _WORDS = ["outcome", "role", "traffic"]
 _FIX = "restore the file as emu wrote it"
 

@@ -252,6 +252,10 @@ impl Node {
         read(|node| node.publish(name, value))
     }
 
+    fn explain(&self, reason: &str) -> PyResult<()> {
+        read(|node| node.explain(reason))
+    }
+
     /// It holds nothing, so a policy may keep it in `self`.
     fn __reduce__(&self, py: Python) -> PyResult<(Py<PyAny>, Py<PyAny>)> {
         let nothing = pyo3::types::PyTuple::empty(py).into_any().unbind();

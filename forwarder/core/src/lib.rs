@@ -8,6 +8,7 @@ mod config;
 mod directory;
 mod draw;
 mod ids;
+mod journal;
 mod launch;
 mod log;
 mod node;
@@ -17,6 +18,7 @@ mod policy;
 #[path = "../../../orchestrator/emu/tests/it/prerequisites.rs"]
 #[allow(dead_code)]
 mod prerequisites;
+mod sampling;
 mod slowdown;
 mod snapshot;
 mod tables;
@@ -30,6 +32,7 @@ pub use config::{
 pub use directory::{ReplicaDirectory, Replicas};
 pub use draw::Draw;
 pub use ids::{FaceId, NodeId};
+pub use journal::{Decision, Eviction, Journal};
 pub use launch::{DaemonConfig, FaceSocket, Transit};
 pub use log::{FaceCounters, LogLine, Phase, PhaseTotals, ProgramAnswer, ProgramRequest};
 pub use node::{
@@ -40,6 +43,7 @@ pub use packet::{
     PitToken, PolicyHeader, Tracking,
 };
 pub use policy::*;
+pub use sampling::{Sample, SampleClock, Sampling, Sent};
 pub use slowdown::Slowdown;
 pub use snapshot::Snapshot;
 pub use tables::{Downstream, HashIndex, Inheritance, prefetch};

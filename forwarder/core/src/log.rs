@@ -9,6 +9,7 @@ use crate::launch::DaemonConfig;
 use crate::node::{Node, NodeCounters, Popularity, Served};
 use crate::packet::{Body, Name, Packet, Tracking};
 use crate::policy::PolicyNumbers;
+use crate::sampling::Sample;
 
 const ITEMS_PER_LINE: usize = 1000;
 
@@ -21,15 +22,10 @@ pub enum Phase {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
+#[expect(clippy::large_enum_variant, reason = "lines are written and read one at a time")]
 pub enum LogLine {
     Start(Box<DaemonConfig>),
-    /// The running counts of the current phase, at most once a second and only under traffic.
-    Sample {
-        phase_ms: u64,
-        counters: NodeCounters,
-        cached: usize,
-        pending: usize,
-    },
+    Sample(Box<Sample>),
     /// Some of the answers that the node gave.
     Served {
         answers: Vec<Served>,

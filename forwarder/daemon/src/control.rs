@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 
-use emu_core::{DaemonConfig, FaceCounters, Name, NodeChange, Phase, Time};
+use emu_core::{DaemonConfig, FaceCounters, Name, NodeChange, Phase, Sampling, Time};
 use nix::errno::Errno;
 use nix::sys::socket::{MsgFlags, recv};
 use rustix::net::{
@@ -24,7 +24,7 @@ pub enum Command {
     /// Let lab time go on from where the warm state left it, at this instant of the clock.
     Resume(Time),
     /// The phase's requests begin at this instant of the clock.
-    Begin(Phase, Time),
+    Begin(Phase, Time, Sampling),
     /// They have all ended.
     Rest,
     /// Log the phase's counters. After the warm-up they start again from zero.

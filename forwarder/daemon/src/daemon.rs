@@ -6,7 +6,9 @@ use std::os::fd::AsFd;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use emu_core::{DaemonConfig, FaceId, LogLine, Name, Node, Packet, Phase, Registry, Sends, Time};
+use emu_core::{
+    DaemonConfig, FaceId, LogLine, Name, Node, Packet, Phase, Registry, SampleClock, Sends, Time,
+};
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, ppoll};
 use smallvec::SmallVec;
@@ -18,9 +20,9 @@ use crate::inbox::Wait;
 use crate::log::{LOG_FAILURE, Log, free_standard_streams, start_log};
 use crate::programs::lobby::Lobby;
 use crate::programs::{Host, Programs};
+use crate::sampler::Sampler;
 use crate::{clock, doorbell, nfd, privilege};
 
-const SAMPLE_INTERVAL: Duration = Duration::from_secs(1);
 const BUSY_GAP: Duration = Duration::from_micros(20);
 /// Packets in a row, before commands and programs get their turn.
 const BURST: usize = 64;
@@ -65,8 +67,7 @@ struct Daemon {
     /// An instant of the machine's clock, and the lab time that it stands for. `None` until
     /// the lab resumes: lab time stands still while it is set up.
     epoch: Option<(Time, Time)>,
-    phase_start: Time,
-    last_sample: Time,
+    sampler: Sampler,
     last_packet: Time,
 }
 
@@ -95,8 +96,7 @@ impl Daemon {
         join_directory(&mut node, &config)?;
         let (multicast, log) = (config.node.multicast.clone(), start_log(log, config)?);
         control.send(&Traffic::default())?;
-        let (phase_start, last_sample) = (node.now(), node.now());
-        let (programs, scratch, sends, epoch, last_packet) = Default::default();
+        let (programs, scratch, sends, epoch, sampler, last_packet) = Default::default();
         Ok(Self {
             registry,
             node,
@@ -108,8 +108,7 @@ impl Daemon {
             scratch,
             sends,
             epoch,
-            phase_start,
-            last_sample,
+            sampler,
             last_packet,
         })
     }
@@ -138,10 +137,11 @@ impl Daemon {
             had_command = ready[1];
             let has_packet = ready[0] || self.faces.has_backlog();
             let (has_command, now) = (ready[1], self.lab_time());
+            self.sampler.catch_up(now, &self.node, &self.faces.counters);
             if let Self { programs: Some(programs), node, sends, faces, .. } = &mut self {
                 programs.serve(&ready[2..], &mut Host { node, now, sends, faces })?;
                 self.send_all();
-                self.write_logs(now).context(LOG_FAILURE)?;
+                self.write_logs().context(LOG_FAILURE)?;
             }
             if has_packet {
                 self.on_packets(now)?;
@@ -201,7 +201,13 @@ impl Daemon {
                 self.node.restore(&state).context("cannot take over its warm state")?;
             }
             Command::Resume(instant) => self.epoch = Some((instant, self.node.now())),
-            Command::Begin(phase, at) => self.node.begin(phase, self.lab_time_at(at)),
+            Command::Begin(phase, at, sampling) => {
+                let start = self.lab_time_at(at);
+                self.node.begin(phase, start);
+                if phase == Phase::Measure {
+                    self.sampler = Sampler::new(SampleClock::new(sampling, start));
+                }
+            }
             Command::Rest => self.node.rest(),
             Command::End(phase) => self.end_phase(phase).context(LOG_FAILURE)?,
             Command::Open => {
@@ -232,8 +238,7 @@ impl Daemon {
         self.multicast.clone_from(&config.node.multicast);
         self.programs.iter_mut().for_each(|programs| programs.move_to(&mut node));
         self.faces.set_transits(config.sockets.clone(), config.slowdown)?;
-        (self.phase_start, self.last_sample) = (node.now(), node.now());
-        (self.node, self.epoch) = (node, None);
+        (self.node, self.epoch, self.sampler) = (node, None, Sampler::default());
         self.log = start_log(self.control.receive_descriptor()?, config)?;
         Ok(())
     }
@@ -254,29 +259,20 @@ impl Daemon {
     fn on_packet(&mut self, face: FaceId, packet: Packet) -> Result<()> {
         let now = self.lab_time();
         self.last_packet = now;
+        self.sampler.catch_up(now, &self.node, &self.faces.counters);
         self.node.on_packet(now, face, Box::new(packet), &mut self.sends)?;
         self.send_all();
-        self.write_logs(now).context(LOG_FAILURE)
+        self.write_logs().context(LOG_FAILURE)
     }
 
-    fn write_logs(&mut self, now: Time) -> io::Result<()> {
+    fn write_logs(&mut self) -> io::Result<()> {
         if let Some(line) = LogLine::when_full(&mut self.node) {
             line.write_to(&mut self.log)?;
         }
         if let Some(programs) = &mut self.programs {
             programs.lobby.log_requests(&mut self.log, false)?;
         }
-        if now.since(self.last_sample) >= SAMPLE_INTERVAL {
-            self.last_sample = now;
-            let sample = LogLine::Sample {
-                phase_ms: now.since(self.phase_start).as_millis() as u64,
-                counters: self.node.counters,
-                cached: self.node.cached(),
-                pending: self.node.pending(),
-            };
-            sample.write_to(&mut self.log)?;
-        }
-        Ok(())
+        self.sampler.unwritten.drain(..).try_for_each(|it| it.write_to(&mut self.log))
     }
 
     fn send_all(&mut self) {
@@ -294,6 +290,8 @@ impl Daemon {
         if let Some(programs) = &mut self.programs {
             programs.lobby.log_requests(&mut self.log, true)?;
         }
+        self.sampler.finish(self.lab_time(), &self.node, &self.faces.counters);
+        self.write_logs()?;
         let counted = (self.node.counters, self.faces.counters.clone());
         let (faces, junk) = (self.faces.take_counters(), std::mem::take(&mut self.faces.junk));
         for line in LogLine::ending(phase, &mut self.node, faces, junk) {
@@ -303,7 +301,6 @@ impl Daemon {
             // For `emu show`.
             (self.node.counters, self.faces.counters) = counted;
         }
-        self.phase_start = self.lab_time();
         self.log.flush()
     }
 }

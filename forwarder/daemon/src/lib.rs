@@ -15,6 +15,7 @@ mod management;
 mod nfd;
 mod privilege;
 mod programs;
+mod sampler;
 
 pub use control::{Command, Control, LastWords, Traffic};
 pub use daemon::run_daemon;

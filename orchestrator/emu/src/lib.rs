@@ -61,6 +61,7 @@ mod results;
 mod run;
 mod sweep;
 
+mod explain;
 mod report;
 
 mod cli;

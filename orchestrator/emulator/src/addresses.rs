@@ -18,6 +18,8 @@ const FIRST_ADDRESS: Ipv4Addr = Ipv4Addr::new(198, 18, 0, 0);
 /// The hosts of a lab that programs run in have addresses of their own, in the other half of that block.
 pub const HOSTS: (Ipv4Addr, u8) = (Ipv4Addr::new(198, 19, 0, 0), 16);
 const CONSUMER_PORT: u16 = PORT + 1;
+/// Past the loopback and the tunnel devices that some kernels give each namespace.
+const FIRST_INDEX: u32 = 100;
 
 pub fn of_host(host: usize) -> Ipv4Addr {
     Ipv4Addr::from_bits(HOSTS.0.to_bits() + 1 + host as u32)
@@ -75,9 +77,12 @@ impl Port {
     }
 
     /// Unique in the whole lab: the kernel is slow to bring up a veth whose ends share an index.
-    /// It starts past the loopback and the tunnel devices that some kernels give each namespace.
     pub fn index(self) -> u32 {
-        100 + self.serial()
+        FIRST_INDEX + self.serial()
+    }
+
+    pub fn of_index(index: u32) -> Option<Self> {
+        Some(Self::of_line(index.checked_sub(FIRST_INDEX)? as usize))
     }
 
     /// Of its peer in the relay's namespace. They are consecutive, which spreads them evenly over

@@ -17,6 +17,7 @@ pub mod guests;
 mod invoker;
 mod lab_clock;
 pub mod launcher;
+mod line_sampler;
 mod name_matching;
 mod namespace;
 mod netem;

@@ -17,7 +17,7 @@ use rtnetlink::packet_core::{
     DefaultNla, NLM_F_ACK, NLM_F_CREATE, NLM_F_EXCL, NLM_F_REQUEST, NetlinkMessage, NetlinkPayload,
 };
 use rtnetlink::packet_route::RouteNetlinkMessage;
-use rtnetlink::packet_route::tc::{TcAttribute, TcHandle, TcMessage};
+use rtnetlink::packet_route::tc::{TcAttribute, TcHandle, TcMessage, TcStats};
 
 use crate::netlink::LOOPBACK;
 
@@ -122,17 +122,27 @@ async fn request(
 
 /// What loss and queue have dropped so far, by interface. A root counts its child's drops too.
 pub async fn drops(handle: &Handle) -> Result<HashMap<u32, u64>> {
+    statistic(handle, DELAY_STAGE, |it| it.drops.into()).await
+}
+
+/// The frames that wait for the rate or are being sent, by interface.
+pub async fn queued(handle: &Handle) -> Result<HashMap<u32, u32>> {
+    statistic(handle, QUEUE_STAGE, |it| it.qlen).await
+}
+
+async fn statistic<T>(
+    handle: &Handle,
+    stage: TcHandle,
+    pick: fn(&TcStats) -> T,
+) -> Result<HashMap<u32, T>> {
     let qdiscs: Vec<TcMessage> = handle.qdisc().get().execute().try_collect().await?;
-    let roots = qdiscs.iter().filter(|qdisc| qdisc.header.handle == DELAY_STAGE);
-    let count = |qdisc: &TcMessage| {
+    let read = |qdisc: &TcMessage| {
         qdisc.attributes.iter().find_map(|attribute| match attribute {
-            TcAttribute::Stats(stats) => {
-                Some((qdisc.header.index.cast_unsigned(), stats.drops.into()))
-            }
+            TcAttribute::Stats(stats) => Some((qdisc.header.index.cast_unsigned(), pick(stats))),
             _ => None,
         })
     };
-    Ok(roots.filter_map(count).collect())
+    Ok(qdiscs.iter().filter(|qdisc| qdisc.header.handle == stage).filter_map(read).collect())
 }
 
 impl Options {

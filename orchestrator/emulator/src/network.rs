@@ -1,6 +1,7 @@
 //! A plan's namespaces and links.
 
 use std::cell::Cell;
+use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail};
 use emu_core::{Draw, NodeId, Slowdown};
@@ -71,6 +72,14 @@ impl<'a> Network<'a> {
         Port::all(self.plan).map(drops_of).collect()
     }
 
+    /// Of the lines that leave the same node as `line`.
+    pub fn netem_queues_near(&self, line: usize) -> Result<HashMap<usize, u32>> {
+        let lengths =
+            self.runtime.block_on(netem::queued(&self.host(Port::of_line(line)).handle))?;
+        let by_line = |(index, length)| Some((Port::of_index(index)?.line(), length));
+        Ok(lengths.into_iter().filter_map(by_line).collect())
+    }
+
     pub fn change_netem(&self, change: &LineChange) -> Result<()> {
         let port = Port::of_line(change.line);
         let qdiscs = self.qdiscs(port, change.shape);
@@ -88,7 +97,7 @@ impl<'a> Network<'a> {
     }
 
     fn has_queue(&self, port: Port) -> bool {
-        self.is_open || self.plan.shapes_of(port.line()).any(|shape| shape.rate.is_some())
+        self.is_open || self.plan.has_queue(port.line())
     }
 
     fn host(&self, port: Port) -> &Host {

@@ -12,6 +12,7 @@ use emu_model::workload::{Consumers, Demand, PhaseReport, Stop};
 
 use crate::caller::Caller;
 use crate::lab_clock::LabClock;
+use crate::line_sampler::LineSampler;
 use crate::player::Player;
 use crate::setup::Running;
 use crate::steal::StealMeter;
@@ -22,8 +23,6 @@ use crate::{Event, OwnedFolder, priority};
 const TICK: Duration = Duration::from_millis(100);
 /// Lets the processes that were just spoken to fall asleep before the first request.
 const HEAD_START: Duration = Duration::from_millis(20);
-/// More of it for each process, where all must first be told of the start.
-const HEAD_START_PER_NODE: Duration = Duration::from_micros(200);
 /// How long requests and packets under way may take once `emu` has asked to stop.
 const GRACE: Duration = Duration::from_secs(2);
 /// Consumers that are this far behind their schedule give up.
@@ -38,6 +37,7 @@ pub fn run(plan: &Plan, running: &mut Running, logs: &OwnedFolder, caller: &Call
         player: Player::new(plan, running)?,
         programs: WorkloadPrograms::new(plan, logs),
         background: 0,
+        sampler: None,
         drops_before: running.configured_drops()?,
         running,
         caller,
@@ -70,6 +70,7 @@ struct Phases<'a, 'b> {
     programs: WorkloadPrograms<'a>,
     /// The requests that built-in consumers have ended beside those.
     background: usize,
+    sampler: Option<LineSampler>,
     running: &'a mut Running<'b>,
     caller: &'a Caller,
     /// Configured drops before this phase.
@@ -122,19 +123,19 @@ impl Phases<'_, '_> {
     /// Returns a clock that starts when the phase's requests begin.
     fn begin(&mut self, phase: Phase) -> LabClock {
         let slowdown = self.running.slowdown;
-        if !self.plan.has_schedule {
-            return LabClock { start: clock::now() + HEAD_START, slowdown };
-        }
-        let start =
-            clock::now() + 2 * HEAD_START + HEAD_START_PER_NODE * self.plan.nodes.len() as u32;
+        // All forwarders are told of the start before it comes. A first round shows how long that takes.
+        let asked = clock::now();
+        self.command(Command::Status);
+        let start = clock::now() + 2 * (HEAD_START + clock::now().since(asked));
         let lab = LabClock { start, slowdown };
         if phase == Phase::Measure {
             let mut changes = self.plan.line_changes(start);
             changes.iter_mut().for_each(|it| it.at = lab.reading_at(it.at));
             let scheduled = self.running.schedule(changes);
             self.survive(scheduled);
+            self.sampler = self.plan.needs_line_samples().then(|| LineSampler::new(self.plan, lab));
         }
-        self.command(Command::Begin(phase, start));
+        self.command(Command::Begin(phase, start, self.plan.sampling));
         lab
     }
 
@@ -154,11 +155,9 @@ impl Phases<'_, '_> {
         stopped = self.play(&mut consumers, lab, has_programs)?.or(stopped);
         let (end, stolen_share) = (clock::now(), steal.share());
         let mut unrecorded = consumers.unrecorded() + std::mem::take(&mut self.background);
-        if self.plan.has_schedule {
-            let replies = self.running.ask_forwarders(&Command::Rest);
-            let replies = self.survive(replies).into_iter().flatten();
-            unrecorded += replies.map(|it| it.unfinished_requests).sum::<usize>();
-        }
+        let replies = self.running.ask_forwarders(&Command::Rest);
+        let replies = self.survive(replies).into_iter().flatten();
+        unrecorded += replies.map(|it| it.unfinished_requests).sum::<usize>();
         if has_programs {
             let ended = self.programs.end(self.running);
             self.survive(ended);
@@ -179,6 +178,7 @@ impl Phases<'_, '_> {
             latest_link_change: lab.slowdown.to_lab(self.latest_link_change),
             consumers: counters,
             configured_drops,
+            line_samples: self.sampler.take().map(|it| it.samples).unwrap_or_default(),
         }));
         Ok(())
     }
@@ -256,9 +256,13 @@ impl Phases<'_, '_> {
         let until = deadline
             .into_iter()
             .chain(self.running.next_change())
+            .chain(self.sampler.as_ref().map(LineSampler::next_deadline))
             .fold(clock::now() + TICK, Time::min);
         self.player.play(consumers, lab, until)?;
         self.latest_link_change = self.latest_link_change.max(self.running.make_due_changes()?);
+        let sampled =
+            self.sampler.iter_mut().try_for_each(|it| it.attend(&self.player, self.running));
+        self.survive(sampled);
         let records = std::iter::from_fn(|| consumers.next_record().transpose());
         let records: Vec<_> = records.collect::<Result<_>>()?;
         match is_background {

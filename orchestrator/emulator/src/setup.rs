@@ -1,6 +1,6 @@
 //! Brings a lab up: descriptors, network, relay and forwarders.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::fs::{self, File};
 use std::time::Duration;
 
@@ -219,7 +219,7 @@ impl<'a> Running<'a> {
             return Ok(());
         };
         relay.tell(&changes);
-        relay.reply::<Vec<u64>>().map(drop)
+        relay.reply::<relay::Counts>().map(drop)
     }
 
     pub fn next_change(&self) -> Option<Time> {
@@ -242,7 +242,16 @@ impl<'a> Running<'a> {
             return self.network.netem_drops();
         };
         relay.tell(&NO_CHANGES);
-        relay.reply()
+        relay.reply().map(|it: relay::Counts| it.drops)
+    }
+
+    /// The frames in the queue of `line`, and of any others that the same look shows.
+    pub fn queues_near(&mut self, line: usize) -> Result<HashMap<usize, u32>> {
+        let Some(relay) = &mut self.relay else {
+            return self.network.netem_queues_near(line);
+        };
+        relay.tell(&NO_CHANGES);
+        relay.reply().map(|it: relay::Counts| it.queued.into_iter().enumerate().collect())
     }
 }
 

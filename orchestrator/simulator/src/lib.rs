@@ -9,6 +9,8 @@ mod event_loop;
 mod links;
 #[cfg(test)]
 mod properties;
+mod sampler;
+mod tracing;
 mod wiring;
 
 use anyhow::Result;
@@ -17,10 +19,11 @@ use emu_model::plan::Plan;
 use emu_model::workload::{Drift, PhaseReport, Record};
 
 pub use accounts::{
-    Accounts, Distribution, DownloadRow, Fate, Intervals, LinkRow, NodeRow, RequestRow, Role,
-    Tally, Totals,
+    Accounts, Distribution, DownloadRow, Fate, Intervals, LinkRow, LinkStep, NodeRow, NodeStep,
+    RequestRow, Role, Tally, Totals,
 };
 use event_loop::EventLoop;
+pub use tracing::{Occurrence, Tracer, crossing_of};
 
 /// Each node's saved state, after a phase.
 pub type WarmState = Vec<Vec<u8>>;
@@ -33,6 +36,15 @@ pub trait Observer {
 
     /// Once it is true, no more requests are issued.
     fn wants_to_stop(&self) -> bool;
+
+    /// Whether the nodes are to log samples for the time series.
+    fn wants_samples(&self) -> bool {
+        false
+    }
+
+    fn tracer(&mut self) -> Option<&mut dyn Tracer> {
+        None
+    }
 
     #[cfg(test)]
     fn on_send(&mut self, _from: emu_model::plan::End, _: &emu_core::Packet) {}
@@ -60,6 +72,10 @@ impl Simulator {
         let mut simulator = Self::cold(plan, registry)?;
         simulator.nodes.iter_mut().zip(state).try_for_each(|(node, bytes)| node.restore(bytes))?;
         Ok(simulator)
+    }
+
+    pub fn cached(&self) -> usize {
+        self.nodes.iter().map(Node::cached).sum()
     }
 
     pub fn warm_state(&self) -> Result<WarmState> {

@@ -19,9 +19,9 @@ pub enum Event {
 }
 
 pub struct Frame {
-    packet: Box<Packet>,
-    from: PortId,
-    bytes: u32,
+    pub packet: Box<Packet>,
+    pub from: PortId,
+    pub bytes: u32,
     /// For a fragment: how many of its packet's have not arrived.
     missing: Option<Rc<Cell<usize>>>,
 }
@@ -57,7 +57,6 @@ impl Links {
         self.frames_under_way == 0
     }
 
-    /// What each line has dropped by its loss or its queue.
     /// The node that the next event brings a packet to, if that is what it does.
     #[inline(always)]
     pub fn next_arrival(&self) -> Option<(NodeId, &Packet)> {
@@ -68,6 +67,19 @@ impl Links {
         }
     }
 
+    pub fn queued_at(&self, line: usize, time: Time) -> u32 {
+        self.lines[line].queued_at(time)
+    }
+
+    /// `None` for a port whose frames always take the same time.
+    pub fn line_from(&self, port: PortId) -> Option<&Line> {
+        match self.wiring[port].crossing {
+            Crossing::Modelled(line) => Some(&self.lines[line as usize]),
+            Crossing::Fixed(_) => None,
+        }
+    }
+
+    /// What each line has dropped by its loss or its queue.
     pub fn drops(&self) -> Vec<u64> {
         self.lines.iter().map(|line| line.drops).collect()
     }

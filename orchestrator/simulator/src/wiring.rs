@@ -83,6 +83,10 @@ impl Wiring {
         })
     }
 
+    pub fn peer_of(&self, end: End) -> End {
+        self[self[self.port_of(end)].peer].end
+    }
+
     pub fn node_counters(&self, node: NodeId) -> Vec<FaceCounters> {
         let [first, end] = [0, 1].map(|it| self.first_ports[node.index() + it] as usize);
         self.ports[first..end].iter().map(|port| port.counters).collect()

@@ -47,7 +47,7 @@ impl Node {
                 PolicyKind::Forwarding => self.policies.forwarding_tick = time,
                 PolicyKind::Replacement => return Err(self.failure(caller, "cannot have ticks")),
             },
-            Action::Evict(name) => self.evict(&name),
+            Action::Evict(name) => self.evict(&name, caller),
             Action::Place(name, admission) => self.place(name, &admission),
             Action::Push(face, name) => {
                 let store = &self.context.content_store;

@@ -2,6 +2,7 @@
 
 use super::{Node, Popularity, Sends};
 use crate::ids::FaceId;
+use crate::journal::Decision;
 use crate::packet::{Body, Data, Leg, Name, Packet, Payload};
 use crate::policy::{Admission, Delivery, PolicyKind};
 use crate::tables::{Downstream, Entry};
@@ -41,7 +42,10 @@ impl Node {
         self.counters.data += 1;
         if !is_pushed && (leg != Leg::ROUTE || waiting.is_empty()) {
             self.counters.probes_answered += u64::from(leg != Leg::ROUTE && !goes_on);
-            self.counters.unsolicited += u64::from(waiting.is_empty());
+            if waiting.is_empty() {
+                self.counters.unsolicited += 1;
+                self.context.note(|| Decision::Unsolicited);
+            }
         }
         let mut delivery = Delivery {
             name,
@@ -116,13 +120,18 @@ impl Node {
     #[inline(always)]
     pub(super) fn decide(&mut self, delivery: &mut Delivery) -> Admission {
         let (policies, context) = (&mut self.policies, self.context.lent_to(PolicyKind::Placement));
-        match policies.forwarding_internals().and_then(|it| it.keeps(context, delivery.name)) {
+        let keeps = policies.forwarding_internals().and_then(|it| it.keeps(context, delivery.name));
+        let admission = match keeps {
             Some(keeps_copy) => Admission::when(keeps_copy),
             None if !delivery.requests.is_empty() => policies.placement.on_data(context, delivery),
             None => policies
                 .placement_internals()
                 .map_or(Admission::Skip, |it| it.on_unsolicited(context, delivery)),
+        };
+        if matches!(admission, Admission::Skip) {
+            context.note(|| Decision::Declined(delivery.name.clone()));
         }
+        admission
     }
 
     /// Removes the entries of `name` that asked where the Data came from, and that it `suits`.

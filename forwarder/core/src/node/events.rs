@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::{Node, Sends};
 use crate::config::{NodeChange, NodeConfig};
+use crate::journal::Decision;
 use crate::log::Phase;
 use crate::policy::PolicyKind;
 use crate::time::Time;
@@ -95,6 +96,9 @@ impl Node {
                 .content_store
                 .chunk_names()
                 .for_each(|name| directory.remove(name.stable_hash()));
+        }
+        if self.context.journal.is_some() {
+            self.cached_names().for_each(|it| self.context.note(|| Decision::Wiped(it.clone())));
         }
         self.counters.wiped += self.cached() as u64;
         (self.pit, self.nonces, self.timers) = Default::default();

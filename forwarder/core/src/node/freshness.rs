@@ -1,6 +1,7 @@
 //! Copies that go stale. As in NDN, a copy's age counts from when this node stored it.
 
 use super::Node;
+use crate::journal::Eviction;
 use crate::packet::Name;
 
 impl Node {
@@ -11,7 +12,7 @@ impl Node {
         if let Some(slot) = store.holder_of(name)
             && store.stored_since(slot).is_some_and(|it| self.context.now.since(it) >= freshness)
         {
-            self.evict_slot(slot);
+            self.evict_slot(slot, || Eviction::Stale);
         }
     }
 }

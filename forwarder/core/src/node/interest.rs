@@ -7,6 +7,7 @@ use super::pending::Cause;
 use super::{Node, Popularity, Sends, Served, Source};
 use crate::config::Publication;
 use crate::ids::FaceId;
+use crate::journal::Decision;
 use crate::packet::{Body, Data, Interest, Leg, NackReason, Name, Packet, Payload, PolicyHeader};
 use crate::policy::{Context, Pending, PolicyKind, Request};
 use crate::tables::{Downstream, EntryId};
@@ -61,15 +62,32 @@ impl Node {
         self.context.draw_for(packet.tracking.as_ref(), *nonce);
         if nonce.is_some_and(|nonce| self.nonces.is_loop(now, face, name, &packet.header, nonce)) {
             self.counters.refused += 1;
+            self.context.note(|| Decision::Looped);
             self.refuse(face, &packet, NackReason::DUPLICATE, out);
         } else if let Some(data) = self.publish(name, &packet) {
+            self.context.note(|| Decision::Published);
             self.answer(data, true, face, packet, out);
         } else if let Some(data) = self.look_up(interest, face, &packet.header) {
+            self.context.note(|| self.hit_on(&data.name));
             self.answer(data, false, face, packet, out);
         } else {
             self.on_miss(face, packet, out)?;
         }
         Ok(())
+    }
+
+    #[cold]
+    fn hit_on(&self, name: &Name) -> Decision {
+        let store = &self.context.content_store;
+        let since = store.holder_of(name).and_then(|slot| store.stored_since(slot));
+        Decision::Hit { name: name.clone(), age: self.now().since(since.unwrap_or(self.now())) }
+    }
+
+    /// For an Interest that waits for one which has been sent already.
+    #[cold]
+    pub(super) fn aggregation_of(&self, name: &Name) -> Decision {
+        let lead = self.pit.oldest(name).and_then(|it| self.pit[it].lead().tracking);
+        Decision::Aggregated(lead.map(|it| it.request))
     }
 
     #[cold]
@@ -125,6 +143,7 @@ impl Node {
         let context = self.context.lent_to(PolicyKind::Placement);
         self.policies.placement.on_request(context, &interest.name, from);
         if self.policies.placement_internals().is_some_and(|it| !it.looks_up(header)) {
+            context.explain("its copies serve only this router's own consumers");
             return None;
         }
         let context = context.lent_to(PolicyKind::Replacement);
@@ -179,9 +198,11 @@ impl Node {
     #[inline(always)]
     fn on_miss(&mut self, face: FaceId, packet: Box<Packet>, out: &mut Sends) -> Result<()> {
         self.counters.misses += 1;
+        self.context.note(|| Decision::Miss { has_cache: self.has_cache() });
         let is_new = || self.pit.oldest(&interest_in(&packet).name).is_none();
         if self.pit.is_full() || (self.pit.len() >= self.pit_size && is_new()) {
             self.counters.pit_nacks += 1;
+            self.context.note(|| Decision::PitFull);
             self.refuse(face, &packet, NackReason::CONGESTION, out);
             return Ok(());
         }
@@ -203,6 +224,7 @@ impl Node {
                 Some(goes_on) => goes_on,
                 None => {
                     self.counters.aggregated += 1;
+                    self.context.note(|| self.aggregation_of(&name));
                     self.spare_sends = request.sends;
                     return Ok(());
                 }

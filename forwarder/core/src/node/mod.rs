@@ -27,10 +27,11 @@ use rustc_hash::FxHashMap;
 use crate::config::{FaceKind, NodeConfig, Publication};
 use crate::directory::ReplicaDirectory;
 use crate::ids::{FaceId, NodeId};
+use crate::journal::{Decision, Journal};
 use crate::packet::{Body, Name, Packet, PolicyHeader};
 use crate::policy::{Context, Nack, PolicyNumbers, Registry};
 use crate::snapshot::Snapshot;
-use crate::tables::{Downstream, NonceList, Pit, Timers};
+use crate::tables::{Downstream, Entry, NonceList, Pit, Timers};
 use crate::time::Time;
 use events::Schedule;
 use policies::{Choices, Policies};
@@ -206,6 +207,20 @@ impl Node {
         self.pit.len()
     }
 
+    /// Without the entries that expire by `time`, which stay in the table until the next input.
+    pub(crate) fn pending_at(&self, time: Time) -> usize {
+        let is_live = |entry: &&Entry| entry.downstreams.iter().any(|it| it.expiry > time);
+        if self.pit.next_expiry() > time {
+            return self.pending();
+        }
+        self.pit.entries().filter(is_live).count()
+    }
+
+    /// While it has one, it notes its decisions there.
+    pub fn journal(&mut self) -> &mut Option<Box<Journal>> {
+        &mut self.context.journal
+    }
+
     /// Whether a pending request may yet send a packet without being sent one.
     pub fn has_timers(&self) -> bool {
         !self.timers.is_empty() && self.pit.entries().any(|entry| entry.timer.is_some())
@@ -270,6 +285,7 @@ impl Node {
         }
         if self.is_stopped {
             self.counters.ignored += 1;
+            self.context.note(|| Decision::Ignored);
             return Ok(());
         }
         if self.context.faces[face.index()] == FaceKind::Link {

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::outgoing::send_nack;
 use super::{Node, Sends};
+use crate::journal::Decision;
 use crate::packet::{Body, Interest, Leg, NackReason, Name, Packet, Tracking};
 use crate::policy::{Nack, PolicyKind, Request, TimerChange};
 use crate::tables::{Entry, EntryId, Timer, TimerKey, Upstream};
@@ -43,7 +44,10 @@ impl Node {
             }
             refused.push(id);
         }
-        self.counters.unsolicited += u64::from(refused.is_empty());
+        if refused.is_empty() {
+            self.counters.unsolicited += 1;
+            self.context.note(|| Decision::Unsolicited);
+        }
         for id in refused {
             let mut request = self.resume(id, name);
             let (entry, lead) = (&self.pit[id], self.pit[id].lead());
@@ -182,7 +186,10 @@ impl Node {
         request.sends.retain(|(face, header)| {
             !(cause.may_wait && self.pit.share(now, cause.entry, *face, header.leg))
         });
-        self.counters.aggregated += u64::from(wanted > 0 && request.sends.is_empty());
+        if wanted > 0 && request.sends.is_empty() {
+            self.counters.aggregated += 1;
+            self.context.note(|| self.aggregation_of(name));
+        }
         for (face, header) in &request.sends {
             self.pit.supersede(name, *face, header.leg, nonce);
         }
@@ -194,6 +201,7 @@ impl Node {
             TimerChange::None => return,
             TimerChange::Cancel => None,
             TimerChange::Start(span) => {
+                self.context.note(|| Decision::TimerStarted(span));
                 let tracking = cause.tracking.map(|it| Tracking { ideal: it.ideal + span, ..it });
                 let timer = Timer { name: request.name.clone(), tracking };
                 Some(self.timers.start(self.context.now + span, timer))
@@ -204,6 +212,7 @@ impl Node {
 
     #[inline(never)]
     fn give_up(&mut self, cause: &Cause, out: &mut Sends) {
+        self.context.note(|| Decision::GaveUp);
         let interest = self.pit[cause.entry].interest.clone();
         self.pit.remove(cause.entry, self.context.now, &mut self.spare_downstreams);
         if self.is_multicast(&interest.name) {

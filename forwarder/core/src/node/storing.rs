@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use super::Node;
 use crate::config::NodeConfig;
 use crate::ids::FaceId;
+use crate::journal::{Decision, Eviction};
 use crate::packet::{Data, Name, Payload, PolicyHeader};
 use crate::policy::{Admission, Delivery, PolicyKind, Slot};
 use crate::tables::Stored;
@@ -13,6 +14,14 @@ use crate::time::Time;
 
 fn unasked<'a>(name: &'a Name, header: &'a mut PolicyHeader, now: Time, size: u64) -> Delivery<'a> {
     Delivery { name, from: FaceId(0), header, requests: &[], asked: now, size, estimate: None }
+}
+
+pub(super) fn making_room(admission: &Admission, newcomer: &Name) -> Eviction {
+    let chosen_by = match admission {
+        Admission::Replace(_) => PolicyKind::Placement,
+        _ => PolicyKind::Replacement,
+    };
+    Eviction::MakingRoom { newcomer: newcomer.clone(), chosen_by }
 }
 
 impl Node {
@@ -69,7 +78,7 @@ impl Node {
                 .on_remove(self.context.lent_to(PolicyKind::Replacement), victim);
             (victim, self.context.content_store.replace(victim, data, now))
         } else {
-            return;
+            return self.context.note(|| Decision::KeptOut(data.name.clone()));
         };
         let context = self.context.lent_to(PolicyKind::Replacement);
         self.policies.replacement.on_insert(context, slot, delivery);
@@ -78,7 +87,7 @@ impl Node {
                 .replacement
                 .likely_victim()
                 .inspect(|&it| context.content_store.prefetch(it));
-            self.on_evicted(evicted);
+            self.on_evicted(evicted, || making_room(admission, &data.name));
         }
         self.on_inserted(delivery);
     }
@@ -86,6 +95,7 @@ impl Node {
     #[inline(always)]
     pub(super) fn on_inserted(&mut self, delivery: &Delivery) {
         self.counters.insertions += 1;
+        self.context.note(|| Decision::Stored(delivery.name.clone()));
         self.tell_directory(delivery.name, true);
         self.policies.placement.on_insert(self.context.lent_to(PolicyKind::Placement), delivery);
         self.tell_forwarding(delivery.name, true);
@@ -115,23 +125,24 @@ impl Node {
         None
     }
 
-    pub(super) fn evict(&mut self, name: &Name) {
+    pub(super) fn evict(&mut self, name: &Name, caller: PolicyKind) {
         if let Some(slot) = self.context.content_store.holder_of(name) {
-            self.evict_slot(slot);
+            self.evict_slot(slot, || Eviction::AskedBy(caller));
         }
     }
 
-    pub(super) fn evict_slot(&mut self, slot: Slot) {
+    pub(super) fn evict_slot(&mut self, slot: Slot, cause: impl FnOnce() -> Eviction) {
         let later_chunks = self.later_chunks(slot);
         self.policies.replacement.on_remove(self.context.lent_to(PolicyKind::Replacement), slot);
-        self.context.content_store.remove(slot).inspect(|evicted| self.on_evicted(evicted));
+        self.context.content_store.remove(slot).inspect(|evicted| self.on_evicted(evicted, cause));
         later_chunks.iter().for_each(|name| self.announce(name, false));
     }
 
     #[inline(always)]
-    fn on_evicted(&mut self, Stored { data, since }: &Stored) {
+    fn on_evicted(&mut self, Stored { data, since }: &Stored, cause: impl FnOnce() -> Eviction) {
         let (name, residence) = (&data.name, self.context.now.since(*since));
         self.counters.evictions += 1;
+        self.context.note(|| Decision::Evicted { name: name.clone(), residence, cause: cause() });
         self.counters.residence_s += residence.as_secs_f64();
         self.tell_directory(name, false);
         self.policies.placement.on_evict(

@@ -2,6 +2,8 @@
 //! each, at chunk 0. Its forwarding policy still deals in chunks.
 
 use super::Node;
+use super::storing::making_room;
+use crate::journal::Decision;
 use crate::packet::{Data, Name, Payload, PolicyHeader};
 use crate::policy::{Admission, Delivery, PolicyKind, Slot};
 
@@ -32,7 +34,10 @@ impl Node {
         delivery.size = stated.unwrap_or(content_bytes(data)).max(1);
         // To an object that can never fit, this is a router with no cache.
         if delivery.size > self.context.space() {
-            return;
+            self.context
+                .lent_to(PolicyKind::Placement)
+                .explain("the object is larger than the cache");
+            return self.context.note(|| Decision::Declined(data.name.clone()));
         }
         self.expect_object(delivery.size);
         let mut admission = self.decide(delivery);
@@ -40,7 +45,7 @@ impl Node {
             while !self.context.has_room()
                 && let Some(victim) = self.choose_victim(&admission, delivery)
             {
-                self.evict_slot(victim);
+                self.evict_slot(victim, || making_room(&admission, &data.name));
                 // If a placement's own victim was too small, the replacement names the rest.
                 admission = Admission::Store;
             }
@@ -49,6 +54,8 @@ impl Node {
                 let context = self.context.lent_to(PolicyKind::Replacement);
                 self.policies.replacement.on_insert(context, slot, delivery);
                 self.on_inserted(delivery);
+            } else {
+                self.context.note(|| Decision::KeptOut(data.name.clone()));
             }
         }
         self.expect_object(1);

@@ -1,6 +1,7 @@
 //! What a policy may know of its node, and what it may have the node do.
 
 use std::cell::{Cell, RefCell};
+use std::fmt::Display;
 use std::time::Duration;
 
 use super::{Admission, PolicyKind, PolicyNumbers, Slot, TrailCounts};
@@ -8,6 +9,7 @@ use crate::config::{Centrality, FaceKind, Facts, NextHop, NodeConfig};
 use crate::directory::ReplicaDirectory;
 use crate::draw::Draw;
 use crate::ids::{FaceId, NodeId};
+use crate::journal::{Decision, Journal};
 use crate::packet::{Message, Name, Tracking};
 use crate::tables::{ContentStore, Fib};
 use crate::time::Time;
@@ -36,6 +38,7 @@ pub struct Context {
     /// As `PolicyHeader::future_at` has it, for the packet in hand.
     pub(crate) future: Option<u64>,
     pub(crate) knows_future: bool,
+    pub(crate) journal: Option<Box<Journal>>,
     draw: Draw,
     caller: Cell<PolicyKind>,
     /// What tells this request's draws from another's: its serial number and attempt, or a nonce.
@@ -69,6 +72,7 @@ impl Context {
             name: config.name.clone(),
             future: None,
             knows_future: config.knows_future,
+            journal: None,
             draw: Draw::seeded(config.seed).about("node").about(&config.name),
             caller: PolicyKind::Placement.into(),
             draw_keys: Cell::default(),
@@ -88,6 +92,13 @@ impl Context {
     pub(crate) fn lent_to(&self, caller: PolicyKind) -> &Self {
         self.caller.set(caller);
         self
+    }
+
+    #[inline(always)]
+    pub(crate) fn note(&self, decision: impl FnOnce() -> Decision) {
+        if let Some(journal) = &self.journal {
+            journal.add(decision());
+        }
     }
 }
 
@@ -290,6 +301,20 @@ impl Context {
         self.numbers.borrow_mut().publish(name, value).unwrap_or_else(|it| self.fail(it));
     }
 
+    /// Gives the reason for what this hook decides, which `emu explain` shows. In any other run the
+    /// text is never formatted, so `format_args!` makes the call almost free.
+    #[inline(always)]
+    pub fn explain(&self, reason: impl Display) {
+        if self.journal.as_ref().is_some_and(|it| it.is_open) {
+            self.note_reason(&reason);
+        }
+    }
+
+    #[cold]
+    fn note_reason(&self, reason: &dyn Display) {
+        self.note(|| Decision::Reason(self.caller.get(), reason.to_string()));
+    }
+
     /// Ends the run with an error that names this router, the policy and the lab's time.
     pub fn fail(&self, problem: impl Into<String>) {
         self.ask(Action::Fail(problem.into()));
@@ -314,6 +339,15 @@ impl Context {
 
     pub fn knows_future(&self) -> bool {
         self.knows_future
+    }
+
+    /// Whether the draw for `purpose` succeeds. `emu explain` shows both numbers.
+    #[inline]
+    pub fn chance(&self, purpose: &str, probability: f64) -> bool {
+        let draw = self.draw(purpose);
+        let drawn = draw.unit();
+        self.explain(format_args!("it drew {drawn:.3} against a probability of {probability:.3}"));
+        draw.chance(probability)
     }
 
     pub fn has_face(&self, face: FaceId) -> bool {

@@ -96,13 +96,22 @@ pub fn follow(node: &Context, request: &mut Request, hint: Option<FaceId>) {
         hint.filter(|&face| face != request.from && node.is_up(face) && !request.has_asked(face));
     if request.is_on_detour() {
         if let Some(face) = hint.filter(|_| !is_circling(request)) {
+            node.explain("it expects a copy further on");
             request.forward(face);
+        } else {
+            node.explain("the search has reached a dead end");
         }
         return;
     }
     let off_path =
         hint.filter(|&face| Some(face) != node.route(request.name).map(|next_hop| next_hop.face));
-    if !off_path.is_some_and(|face| set_out(request, face, own_leg(node, 2 * u64::from(face.0)))) {
+    if off_path.is_some_and(|face| set_out(request, face, own_leg(node, 2 * u64::from(face.0)))) {
+        node.explain("it expects a copy in that direction");
+    } else {
+        node.explain(match off_path {
+            Some(_) => "no time is left for a search",
+            None => "it knows of no copy off the route",
+        });
         resume(node, request);
     }
 }

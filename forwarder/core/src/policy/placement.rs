@@ -70,6 +70,6 @@ impl Admission {
     /// `Store` with this probability, and otherwise `Skip`.
     #[inline]
     pub fn by_chance(node: &Context, probability: f64) -> Self {
-        Self::when(node.draw("admission").chance(probability))
+        Self::when(node.chance("admission", probability))
     }
 }

@@ -15,9 +15,11 @@ pub const STRATEGY: u64 = 107;
 pub const FLAGS: u64 = 108;
 pub const EXPIRATION_PERIOD: u64 = 109;
 pub const ORIGIN: u64 = 111;
+const MASK: u64 = 112;
 pub const URI: u64 = 114;
 pub const LOCAL_URI: u64 = 129;
 pub const CAPACITY: u64 = 131;
+const COUNT: u64 = 132;
 pub const PERSISTENCY: u64 = 133;
 
 /// Values of `persistency`.
@@ -41,7 +43,9 @@ pub struct Parameters {
     pub origin: Option<u64>,
     pub cost: Option<u64>,
     pub capacity: Option<u64>,
+    pub count: Option<u64>,
     pub flags: Option<u64>,
+    pub mask: Option<u64>,
     pub strategy: Option<Name>,
     pub expiration_ms: Option<u64>,
     pub persistency: Option<u64>,
@@ -61,7 +65,9 @@ impl Parameters {
             origin: fields.integer(ORIGIN),
             cost: fields.integer(COST),
             capacity: fields.integer(CAPACITY),
+            count: fields.integer(COUNT),
             flags: fields.integer(FLAGS),
+            mask: fields.integer(MASK),
             strategy: fields.first(STRATEGY).and_then(Fields::name),
             expiration_ms: fields.integer(EXPIRATION_PERIOD),
             persistency: fields.integer(PERSISTENCY),
@@ -80,7 +86,7 @@ impl Parameters {
             self.uri.iter().for_each(|it| tlv::put(out, URI, it.as_bytes()));
             self.local_uri.iter().for_each(|it| tlv::put(out, LOCAL_URI, it.as_bytes()));
             put_integers(out, &[(ORIGIN, self.origin), (COST, self.cost)]);
-            put_integers(out, &[(CAPACITY, self.capacity), (FLAGS, self.flags)]);
+            put_integers(out, &[(CAPACITY, self.capacity), (FLAGS, self.flags), (MASK, self.mask)]);
             if let Some(strategy) = &self.strategy {
                 tlv::put_nested(out, STRATEGY, |out| tlv::put(out, NAME, &strategy.encoded()));
             }

@@ -143,7 +143,7 @@ impl<'a> Steward<'a> {
         match command {
             Command::Status | Command::Resume(_) | Command::Admit { .. } => {}
             Command::Adopt => bail!("NFD cannot take over a simulated warm-up"),
-            Command::Begin(phase, at) => {
+            Command::Begin(phase, at, _) => {
                 self.measured_since = (phase == Phase::Measure).then_some(at)
             }
             Command::Rest => self.measured_since = None,

@@ -3,7 +3,7 @@
 use std::thread::sleep;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use emu_core::{
     FaceId, FaceSocket, Inheritance, NFD_SUPPRESSION, Name, NodeConfig, Route, Strategy,
 };
@@ -15,8 +15,11 @@ use crate::flow::FaceFlows;
 use crate::management::Fields;
 use crate::management::datasets::{CS_ENTRIES, ENTRY, HITS, PART, flows_in, strategy_name};
 use crate::management::parameters::{
-    FACE_ID, FROM_ROUTING, PERMANENT, Parameters, STATIC, route_flags,
+    CAPACITY, FACE_ID, FROM_ROUTING, PERMANENT, Parameters, STATIC, route_flags,
 };
+
+/// The flag of `cs/config` that lets the content store take new packets.
+const ADMIT: u64 = 1;
 
 pub struct Tables {
     pub client: Client,
@@ -57,6 +60,22 @@ impl Tables {
     }
 
     pub fn configure(&mut self, node: &NodeConfig, keeps_store: bool) -> Result<()> {
+        self.without_caching(|tables| {
+            tables.choose_policies(node, keeps_store)?;
+            tables.set_routes(tables.changed_routes(&node.routes).into_iter())
+        })
+    }
+
+    /// NFD caches its responses to commands, which would evict the lab's copies.
+    fn without_caching(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let admit =
+            |flags| Parameters { flags: Some(flags), mask: Some(ADMIT), ..Parameters::default() };
+        self.client.command("cs/config", &admit(0))?;
+        work(self)?;
+        self.client.command("cs/config", &admit(ADMIT)).map(drop)
+    }
+
+    fn choose_policies(&mut self, node: &NodeConfig, keeps_store: bool) -> Result<()> {
         for chunks in (!keeps_store).then_some(0).into_iter().chain([node.cache_chunks as u64]) {
             let capacity = Some(chunks);
             self.client.command("cs/config", &Parameters { capacity, ..Parameters::default() })?;
@@ -77,17 +96,23 @@ impl Tables {
             let choice = Parameters { name, strategy, ..Parameters::default() };
             self.client.command("strategy-choice/set", &choice)?;
         }
-        self.route_to_origins(&node.routes)
+        Ok(())
+    }
+
+    pub fn route_to_origins(&mut self, routes: &[Route]) -> Result<()> {
+        match self.changed_routes(routes) {
+            changed if changed.is_empty() => Ok(()),
+            changed => self.without_caching(|tables| tables.set_routes(changed.into_iter())),
+        }
     }
 
     /// Only the best of each prefix's routes, since NFD would try the others too.
-    pub fn route_to_origins(&mut self, routes: &[Route]) -> Result<()> {
+    fn changed_routes(&self, routes: &[Route]) -> Vec<(Name, Vec<FaceId>, Inheritance)> {
         let old = self.routes.keys().filter(|it| it.is_lab_content());
         let mut wanted: FxHashMap<_, _> = old.map(|it| (it.clone(), Vec::new())).collect();
         wanted.extend(routes.iter().rev().map(|it| (it.prefix.clone(), vec![it.next_hop.face])));
-        self.set_routes(
-            wanted.into_iter().map(|(prefix, faces)| (prefix, faces, Inheritance::default())),
-        )
+        wanted.retain(|prefix, faces| self.routes.get(prefix).is_none_or(|it| it.0 != *faces));
+        wanted.into_iter().map(|(prefix, faces)| (prefix, faces, Inheritance::default())).collect()
     }
 
     /// Returns once they are in force. A prefix with no faces is removed.
@@ -152,10 +177,26 @@ impl Tables {
         flows.collect::<Option<_>>().context("NFD has lost the face of a link")
     }
 
+    /// Its entries leave out NFD's own responses. In a full store, those are soon evicted.
     pub fn store(&mut self) -> Result<Store> {
+        let (mut store, capacity) = self.store_info()?;
+        if store.entries < capacity {
+            let erase = Parameters { name: Some(name("/localhost")), ..Parameters::default() };
+            // One command erases a limited number, and leaves its own response.
+            while self.client.command("cs/erase", &erase)?.count > Some(1) {}
+            store.entries = self.store_info()?.0.entries.saturating_sub(1);
+        }
+        Ok(store)
+    }
+
+    /// With its capacity.
+    fn store_info(&mut self) -> Result<(Store, usize)> {
         let dataset = self.client.dataset("cs/info")?;
         let figure = |kind| Fields(&dataset).first(ENTRY)?.integer(kind);
-        let figures = figure(HITS).zip(figure(CS_ENTRIES)).context("NFD's cs/info is malformed")?;
-        Ok(Store { hits: figures.0, entries: figures.1 as usize })
+        let [Some(hits), Some(entries), Some(capacity)] = [HITS, CS_ENTRIES, CAPACITY].map(figure)
+        else {
+            bail!("NFD's cs/info is malformed");
+        };
+        Ok((Store { hits, entries: entries as usize }, capacity as usize))
     }
 }

@@ -87,7 +87,7 @@ impl Lobby {
                 let (listener, awaited) = (receive_listener(control)?, serves.clone());
                 self.admissions.push(Admission { listener, program: *program, awaited });
             }
-            Command::Begin(Phase::Measure, start) => self.meter.begin(*start),
+            Command::Begin(Phase::Measure, start, _) => self.meter.begin(*start),
             Command::Rest => self.unfinished_requests = self.meter.finish(clock::now()),
             Command::Configure { .. } => self.admissions.clear(),
             _ => {}

@@ -71,7 +71,7 @@ impl Forwarding for Indexed {
         {
             request.header.set(HOLDER, holder);
             if detour::set_out(request, next_hop.face, detour::own_leg(node, 0)) {
-                return;
+                return node.explain("its index names a holder that is nearer than the origin");
             }
             request.header.remove(HOLDER);
         }

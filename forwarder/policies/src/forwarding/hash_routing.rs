@@ -83,6 +83,8 @@ impl Forwarding for Hashed {
         }
         if next_hop.is_none() || header.leg.is_second_stage() {
             (next_hop, header.leg) = (node.route(request.name), header.leg.second_stage());
+        } else {
+            node.explain("the chunk's own router lies that way");
         }
         if let Some(next_hop) = next_hop {
             request.forward(next_hop.face);
@@ -114,7 +116,13 @@ impl ForwardingInternals for Hashed {
     }
 
     fn keeps(&self, node: &Context, name: &Name) -> Option<bool> {
-        Some(self.responsible(node, name) == Some(node.id))
+        let is_own = self.responsible(node, name) == Some(node.id);
+        node.explain(if is_own {
+            "the hash picks this router"
+        } else {
+            "the hash picks another router"
+        });
+        Some(is_own)
     }
 
     fn divert(&self, node: &Context, name: &Name, request: &PolicyHeader) -> Option<PolicyHeader> {

@@ -166,6 +166,7 @@ impl Forwarding for Learning {
             }
             request.detour(node, self.best_face(node, request));
             if explores {
+                node.explain("it is exploring for this object");
                 self.flood(node, request, flood_leg(node), 0);
             }
         }

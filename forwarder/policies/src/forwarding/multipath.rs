@@ -63,6 +63,7 @@ impl Forwarding for TwoPaths {
         else {
             return request.follow_route(node);
         };
+        node.explain("the second path parts from the route here");
         request.header.remove(SOURCE);
         if self.takes_both {
             request.follow_route(node);

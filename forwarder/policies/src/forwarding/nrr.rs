@@ -62,6 +62,10 @@ impl Forwarding for Nearest {
             return request.follow_route(node);
         };
         if let Some(next_hop) = node.next_hop_to(holder) {
+            node.explain(format_args!(
+                "the nearest copy is a round trip of {:?} away",
+                next_hop.round_trip
+            ));
             request.forward(next_hop.face);
         }
     }

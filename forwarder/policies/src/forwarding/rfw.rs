@@ -81,6 +81,7 @@ impl Walking {
         };
         request.header.set(LAYER, layer);
         request.header.set(STEPS, steps - 1);
+        node.explain("it takes a random step within its layer");
         if request.is_on_detour() {
             request.forward(face);
             return true;

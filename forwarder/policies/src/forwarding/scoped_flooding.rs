@@ -47,6 +47,7 @@ pub struct Flooding {
 
 impl Forwarding for Flooding {
     fn on_interest(&mut self, node: &Context, request: &mut Request) {
+        node.explain(format_args!("it floods within {} hops of the consumer's router", self.scope));
         match request.header.hops {
             0 if self.origin_waits => return flood::start_and_wait(node, request),
             0 => flood::start(node, request),

@@ -116,6 +116,12 @@ impl Stateful {
         let next_hop =
             untried(node, request).min_by_key(rank).filter(|_| request.age < request.lifetime)?;
         let measured = green.get(&next_hop.face).copied().unwrap_or_default();
+        match measured.is_zero() {
+            true => node.explain("it takes a yellow face"),
+            false => node.explain(format_args!(
+                "it takes a green face, with a round trip of {measured:.1?}"
+            )),
+        }
         let round_trip = measured.max(next_hop.round_trip);
         let mut patience = 2 * round_trip + margin;
         detour::note_delay(request);
@@ -148,6 +154,7 @@ impl Stateful {
         let unused_route = others.clone().find(|&face| Some(face) == route);
         let any = others.clone().nth(node.draw("probe").below(others.count()));
         if let Some(face) = unused_route.filter(|_| node.draw("route").chance(0.5)).or(any) {
+            node.explain("a probe is due");
             request.header.set(PROBE, 1);
             detour::branch(request, face, probe_leg(node));
         }

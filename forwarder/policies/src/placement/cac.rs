@@ -117,7 +117,11 @@ impl Placement for CongestionAware {
         let newcomer = Standing { weight: 1.0 / bandwidth, ..self.demand.newcomer(name) };
         self.demand.admit(node, name, newcomer, |demand| {
             let (victim, lowest) = demand.lowest_of_each_class().next()?;
-            (lowest.score() < newcomer.score()).then(|| victim.clone())
+            let (own, least) = (newcomer.score(), lowest.score());
+            node.explain(format_args!(
+                "its utility is {own:.3e}, and the least stored is {least:.3e}"
+            ));
+            (least < own).then(|| victim.clone())
         })
     }
 

@@ -96,6 +96,11 @@ impl Placement for CacheOnce {
         let left = delivery.header.get(COPIES_LEFT).or_else(wanted).unwrap_or(self.copies);
         let is_last_chance =
             self.has_fallback && delivery.requests.iter().any(|it| caches_below(&it.header) < left);
+        node.explain(match (left, is_last_chance) {
+            (0, _) => "the Data is owed no further copy",
+            (_, true) => "this is the last chance for a copy",
+            _ => "the Data is still owed a copy",
+        });
         let keeps_copy = left > 0
             && (is_last_chance
                 || node.holds(delivery.name)

@@ -53,6 +53,7 @@ impl Placement for Shield {
 
     fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
         let requests = self.requests.count(delivery.name.stable_hash()) as f64;
+        node.explain(format_args!("it has counted {requests} requests for the chunk"));
         Admission::by_chance(node, 1.0 / (1.0 + ((self.p - requests) / self.q).exp()))
     }
 

@@ -76,6 +76,11 @@ impl Placement for MostCentral {
             (node.facts().centrality.values()[self.metric], highest(delivery.header));
         let mut below = delivery.requests.iter().map(|request| highest(&request.header));
         let tops_those_below = below.any(|other| own > other || (self.shares_ties && own == other));
+        node.explain(match (own >= above, tops_those_below) {
+            (false, _) => "a router upstream is more central",
+            (_, false) => "a router downstream is at least as central",
+            _ => "it is the most central router of the path",
+        });
         delivery.header.set_real(HIGHEST, above.max(own));
         Admission::when(own >= above && tops_those_below)
     }

@@ -89,7 +89,10 @@ impl Demand {
     ) -> Admission {
         let admission = match (node.holds(name), node.has_room()) {
             (true, _) => Admission::Skip,
-            (false, true) => Admission::Store,
+            (false, true) => {
+                node.explain("the content store has room");
+                Admission::Store
+            }
             (false, false) => victim(self).map_or(Admission::Skip, Admission::Replace),
         };
         if !matches!(admission, Admission::Skip) {

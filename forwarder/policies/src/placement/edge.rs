@@ -32,8 +32,14 @@ pub struct Edge {
 }
 
 impl Placement for Edge {
-    fn on_data(&mut self, _: &Context, delivery: &mut Delivery) -> Admission {
-        Admission::when(delivery.requests.iter().any(|request| request.header.hops == 0))
+    fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
+        let is_edge = delivery.requests.iter().any(|request| request.header.hops == 0);
+        node.explain(if is_edge {
+            "this is the consumer's router"
+        } else {
+            "no consumer waits here"
+        });
+        Admission::when(is_edge)
     }
 
     fn internals(&mut self) -> Option<&mut dyn PlacementInternals> {

@@ -52,6 +52,6 @@ impl Placement for Fixed {
             p = delivery.header.get_real(OWN_P).unwrap_or(drawn);
             delivery.header.set_real(OWN_P, p);
         }
-        Admission::when(node.draw("fixed").chance(p))
+        Admission::when(node.chance("fixed", p))
     }
 }

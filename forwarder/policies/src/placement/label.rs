@@ -71,7 +71,9 @@ impl Labelled {
 
 impl Placement for Labelled {
     fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
-        Admission::when(self.responsible(node, delivery.name) == Some(node.id))
+        let is_own = self.responsible(node, delivery.name) == Some(node.id);
+        node.explain(if is_own { "it has the chunk's label" } else { "it has another label" });
+        Admission::when(is_own)
     }
 
     fn internals(&mut self) -> Option<&mut dyn PlacementInternals> {

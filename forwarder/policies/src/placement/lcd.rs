@@ -25,7 +25,12 @@ impl Policy for CopyDown {
 pub struct CopyDown;
 
 impl Placement for CopyDown {
-    fn on_data(&mut self, _: &Context, delivery: &mut Delivery) -> Admission {
-        Admission::when(delivery.is_first_cache())
+    fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
+        let is_first = delivery.is_first_cache();
+        node.explain(match is_first {
+            true => "it is the first cache after the node that answered",
+            false => "the Data has passed a cache already",
+        });
+        Admission::when(is_first)
     }
 }

@@ -112,9 +112,15 @@ impl Placement for MaxGain {
 
     fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
         let name = delivery.name;
-        let wins = !self.sees_whole_route
-            && delivery.header.get(PLACED).is_none()
-            && self.gain(node, name) > best_gain(&delivery.requests[0].header);
+        let is_open = !self.sees_whole_route && delivery.header.get(PLACED).is_none();
+        let wins = is_open && {
+            let (own, below) = (self.gain(node, name), best_gain(&delivery.requests[0].header));
+            node.explain(format_args!("its gain is {own}, and the best downstream is {below}"));
+            own > below
+        };
+        if !is_open {
+            node.explain("the copy is placed elsewhere");
+        }
         if wins {
             delivery.header.set(PLACED, 1);
         }

@@ -98,6 +98,13 @@ impl Placement for MaxUtility {
             let value = |standing| value(weights, demand.total, &standing);
             let candidates = demand.lowest_of_each_class().map(|(name, it)| (name, value(it)));
             let (victim, least) = candidates.min_by(|a, b| a.1.total_cmp(&b.1))?;
+            match replicas {
+                0 => node.explain("no router holds the chunk"),
+                _ => node.explain(format_args!(
+                    "its value is {:.4}, and the least stored is {least:.4}",
+                    value(newcomer)
+                )),
+            }
             (replicas == 0 || value(newcomer) > least).then(|| victim.clone())
         })
     }

@@ -85,7 +85,11 @@ impl Placement for MostPopular {
 
     fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
         self.suggest_if_due(node, delivery.name);
-        Admission::when(self.is_popular(delivery.name))
+        let (count, threshold) = (self.requests.count(delivery.name.stable_hash()), self.threshold);
+        node.explain(format_args!(
+            "it has counted {count} of the {threshold} requests that earn a copy"
+        ));
+        Admission::when(count >= threshold)
     }
 
     fn on_insert(&mut self, node: &Context, delivery: &Delivery) {

@@ -52,7 +52,7 @@ impl Placement for Opportunistic {
         let popularity = self.requests.count(delivery.name.stable_hash()) as f64 / self.most as f64;
         let distance = (y - delivery.header.get_real(LAST_COPY).unwrap_or(0.0)) / x;
         let keeps_copy =
-            node.has_room() || node.draw("oc").chance(popularity.powf(self.beta) * distance);
+            node.has_room() || node.chance("oc", popularity.powf(self.beta) * distance);
         if keeps_copy {
             delivery.header.set_real(LAST_COPY, y);
         }

@@ -138,8 +138,13 @@ impl Placement for PopularityBased {
         self.count(name.stable_hash());
     }
 
-    fn on_data(&mut self, _: &Context, delivery: &mut Delivery) -> Admission {
-        Admission::when(self.group(delivery.name) == 0)
+    fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
+        let group = self.group(delivery.name);
+        node.explain(format_args!(
+            "the chunk is in the {} group",
+            ["popular", "medium", "unpopular"][group]
+        ));
+        Admission::when(group == 0)
     }
 
     fn internals(&mut self) -> Option<&mut dyn PlacementInternals> {

@@ -62,11 +62,17 @@ impl Placement for Progressive {
         }
     }
 
-    fn on_data(&mut self, _: &Context, delivery: &mut Delivery) -> Admission {
+    fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
         let is_edge = delivery.requests.iter().any(|request| request.header.hops == 0);
         let is_popular = self.notes.get(delivery.name.stable_hash()).is_some_and(|note| {
             if is_edge { note.requests >= self.theta2 } else { note.faces.len() >= self.theta1 }
         });
-        Admission::when(delivery.is_first_cache() || is_popular)
+        let is_first = delivery.is_first_cache();
+        node.explain(match (is_first, is_popular) {
+            (true, _) => "it is the first cache after the node that answered",
+            (_, true) => "the chunk has reached its threshold here",
+            _ => "the chunk is below its threshold here",
+        });
+        Admission::when(is_first || is_popular)
     }
 }

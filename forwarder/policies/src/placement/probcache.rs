@@ -73,7 +73,7 @@ impl ProbCache {
             }
             Form::SocialCcnSim => 1.0 / (x - y + 1.0),
         };
-        node.draw("probcache").chance(probability)
+        node.chance("probcache", probability)
     }
 }
 

@@ -97,7 +97,9 @@ impl Placement for Reinforced {
 
     fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
         let zero_at = self.others.count(delivery.name.stable_hash());
-        Admission::when(zero_at >= node.now.0 / self.tick_nanos + self.upper)
+        let (count, upper) = (zero_at.saturating_sub(node.now.0 / self.tick_nanos), self.upper);
+        node.explain(format_args!("the counter is at {count}, and {upper} earns a copy"));
+        Admission::when(count >= upper)
     }
 
     fn on_evict(&mut self, node: &Context, name: &Name, _: Duration) {

@@ -35,8 +35,11 @@ impl Placement for UniCache {
 
     fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
         let caches_left = caches_below(&delivery.requests[0].header) as f64 + 1.0;
-        let keeps_copy = delivery.header.get(PLACED).is_none()
-            && node.draw("unicache").chance(1.0 / caches_left);
+        if delivery.header.get(PLACED).is_some() {
+            node.explain("a router upstream has kept the copy");
+            return Admission::Skip;
+        }
+        let keeps_copy = node.chance("unicache", 1.0 / caches_left);
         if keeps_copy {
             delivery.header.set(PLACED, 1);
         }

@@ -71,12 +71,13 @@ impl Placement for Wave {
         }
     }
 
-    fn on_data(&mut self, _: &Context, delivery: &mut Delivery) -> Admission {
+    fn on_data(&mut self, node: &Context, delivery: &mut Delivery) -> Admission {
         let is_marked = match delivery.header.get(MARK) {
             Some(mark) => mark == 1,
             None => self.is_marked(delivery.name),
         };
         delivery.header.set(MARK, 0);
+        node.explain(if is_marked { "the chunk is marked" } else { "the chunk is not marked" });
         Admission::when(is_marked)
     }
 

@@ -5,6 +5,7 @@ mod conclusion;
 mod detached;
 mod doctor;
 mod download;
+mod explain;
 mod guards;
 mod helpers;
 mod init;
@@ -48,15 +49,31 @@ pub struct Invocation {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Build a lab, run its workload on real packets, write the results, and tear it down
+    /// Run a lab on real packets, and write its results
     Up(up::Options),
-    /// Run a lab in virtual time, with the same result files and no privilege
+    /// Run a lab in the simulator, which needs no privileges
     Sim(sim::Options),
-    /// List your detached labs
+    /// Run a grid of labs with several seeds, and draw figures with confidence intervals
+    Sweep(sweep::Options),
+    /// Draw the plots of stored results, compare runs, or write figures for a paper
+    Report(report::Options),
+    /// Show what happened to one request, or to the copies of one object
+    Explain(explain::Options),
+    /// Check a lab or a map file for mistakes, and describe it
+    Check(check::Options),
+    /// Write a commented lab, experiment or policy to edit
+    Init(init::Options),
+    /// List every policy with its parameters, defaults and source
+    Policies(policies::Options),
+    /// List the public maps, or download some
+    Maps(maps::Options),
+    /// Check that this machine can run labs, and suggest fixes
+    Doctor(doctor::Options),
+    /// List your detached labs, which `up --detach` leaves running
     Ls(detached::ls::Options),
     /// Run the workload of a detached lab, and write the results
     Run(detached::run::Options),
-    /// Run a command, or a shell, inside a node of a detached lab
+    /// Run a command or a shell inside a node of a detached lab
     Exec(detached::exec::Options),
     /// Change a link of a detached lab
     Link(detached::link::Options),
@@ -66,22 +83,8 @@ enum Command {
     Show(detached::show::Options),
     /// Watch the busiest nodes of a detached lab
     Top(detached::top::Options),
-    /// Remove detached labs, with every program in them
+    /// Remove detached labs, and end every program in them
     Down(detached::down::Options),
-    /// Validate a lab or a map file, and describe it
-    Check(check::Options),
-    /// Run a grid of labs and seeds, with confidence intervals, figures and a paper's claims
-    Sweep(sweep::Options),
-    /// Draw the plots and the page again from stored results, or compare several
-    Report(report::Options),
-    /// Write a commented lab, experiment or policy to edit
-    Init(init::Options),
-    /// List every policy with its parameters, defaults and source
-    Policies(policies::Options),
-    /// List the public maps, or download some
-    Maps(maps::Options),
-    /// Say what this machine allows, and how to mend each lack
-    Doctor(doctor::Options),
     #[command(flatten)]
     Helper(helpers::Helper),
     #[command(name = emulator::GUEST, hide = true)]
@@ -148,6 +151,7 @@ impl Invocation {
             Command::Sim(options) => return sim::run(&options, installation),
             Command::Sweep(options) => return sweep::run(&options, installation),
             Command::Report(options) => return report::run(&options),
+            Command::Explain(options) => return explain::run(&options, registry),
             Command::Job(options) => return job::run(&options, installation),
             Command::Run(options) => return detached::run::run(&options, installation),
             Command::Exec(options) => {
@@ -192,10 +196,10 @@ struct LabOptions {
 
 #[derive(Args)]
 struct RunOptions {
-    /// Where the results go; never over other results [default: results/<name>-<UTC time>]
+    /// The folder for the results. It must be new or empty [default: results/<name>-<UTC time>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Print the summary as JSON on standard output, and nothing else
+    /// Print only the summary, as JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]

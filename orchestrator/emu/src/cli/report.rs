@@ -8,7 +8,7 @@ use emu_model::error::BadInput;
 
 use super::Exit;
 use crate::console;
-use crate::report::{self, Comparison};
+use crate::report::{self, Columns, Comparison, Paper};
 use crate::sweep::SweepFolder;
 
 /// The plots grow with the runs, and far fewer than this can be told apart.
@@ -22,12 +22,21 @@ pub struct Options {
     /// Where a comparison goes; never over results [default: results/comparison-<UTC time>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Also write paper/: each figure as a PDF, each table as LaTeX, and a methods paragraph
+    #[arg(long)]
+    paper: bool,
+    /// The width of the PDFs, in columns of a two-column paper [default: what suits each]
+    #[arg(long, requires = "paper")]
+    columns: Option<Columns>,
 }
 
-pub fn run(Options { folders, out }: &Options) -> Result<Exit> {
+pub fn run(Options { folders, out, paper, columns }: &Options) -> Result<Exit> {
+    let paper = paper.then(|| Paper::new(*columns));
     let page = match (folders.as_slice(), out) {
-        ([folder], None) if SweepFolder::is_at(folder) => return super::sweep::redraw(folder),
-        ([folder], None) => report::draw(folder)?,
+        ([folder], None) if SweepFolder::is_at(folder) => {
+            return super::sweep::redraw(folder, paper);
+        }
+        ([folder], None) => report::draw_run(folder, paper)?,
         ([_], Some(_)) => {
             let problem =
                 "one run's report is drawn in its own folder; name a second run to compare";
@@ -49,7 +58,7 @@ pub fn run(Options { folders, out }: &Options) -> Result<Exit> {
         }
         _ => {
             let comparison = Comparison::read(folders)?;
-            let page = report::draw_comparison(&comparison, out.as_deref())?;
+            let page = report::draw_comparison(&comparison, out.as_deref(), paper)?;
             console::print(console::table(&comparison.overview()))?;
             comparison.mismatches().iter().for_each(console::warn);
             page

@@ -1,5 +1,8 @@
 //! The look that all plots share. Lengths are in SVG pixels, whatever the back end's scale.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
@@ -9,6 +12,10 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 /// The font that the binary carries, and the fallback for a viewer of the SVG.
 pub const FONT: &str = "DejaVu Sans, sans-serif";
 pub const TEXT_SIZE: f64 = 15.0;
+/// All printed text has this size, which comes to 7.5 pt.
+pub const PRINT_SIZE: f64 = 13.0;
+pub const PRINT_LINE: f64 = 13.0;
+const MOST_PRINTED_TICKS: usize = 6;
 
 // Okabe and Ito's palette, which stays distinct under colour blindness.
 pub const CACHE_BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
@@ -31,6 +38,22 @@ pub type Point = (f64, f64);
 pub struct Canvas<B: Backend> {
     pub area: DrawingArea<B, Shift>,
     pub scale: f64,
+    /// In print, it tells the back end the pattern of what is drawn next.
+    pub pattern: Option<Rc<Cell<usize>>>,
+}
+
+/// What tells a series from the others: its colour and, in print, its dashes or hatching.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub colour: RGBColor,
+    /// 0 is solid.
+    pub pattern: usize,
+}
+
+impl From<RGBColor> for Style {
+    fn from(colour: RGBColor) -> Self {
+        Self { colour, pattern: 0 }
+    }
 }
 
 pub struct Axis<'a> {
@@ -51,6 +74,25 @@ impl<'a> Axis<'a> {
 }
 
 impl<B: Backend> Canvas<B> {
+    pub fn is_print(&self) -> bool {
+        self.pattern.is_some()
+    }
+
+    pub fn part(&self, area: DrawingArea<B, Shift>) -> Self {
+        Self { area, scale: self.scale, pattern: self.pattern.clone() }
+    }
+
+    pub fn below(&self, top: f64) -> Self {
+        self.part(self.area.split_vertically(self.pixels(top)).1)
+    }
+
+    fn in_pattern(&self, pattern: usize, draw: impl FnOnce() -> Result<()>) -> Result<()> {
+        self.pattern.iter().for_each(|it| it.set(pattern));
+        let drawn = draw();
+        self.pattern.iter().for_each(|it| it.set(0));
+        drawn
+    }
+
     pub fn pixels(&self, length: f64) -> u32 {
         (length * self.scale).round() as u32
     }
@@ -65,6 +107,7 @@ impl<B: Backend> Canvas<B> {
     }
 
     pub fn font(&self, size: f64, colour: RGBColor) -> TextStyle<'static> {
+        let size = if self.is_print() { PRINT_SIZE } else { size };
         (FONT, size * self.scale).into_font().color(&colour)
     }
 
@@ -81,14 +124,34 @@ impl<B: Backend> Canvas<B> {
         Ok(f64::from(self.area.estimate_text_size(text, font)?.0) / self.scale)
     }
 
-    pub fn rectangle(&self, corners: [Point; 2], style: ShapeStyle) -> Result<()> {
-        Ok(self.area.draw(&Rectangle::new(corners.map(|corner| self.at(corner)), style))?)
+    pub fn rectangle(&self, corners: [Point; 2], style: impl Into<Style>) -> Result<()> {
+        let Style { colour, pattern } = style.into();
+        let shape = Rectangle::new(corners.map(|corner| self.at(corner)), colour.filled());
+        self.in_pattern(pattern, || Ok(self.area.draw(&shape)?))
     }
 
-    pub fn segment(&self, ends: [Point; 2], colour: RGBColor, width: f64) -> Result<()> {
-        Ok(self
-            .area
-            .draw(&PathElement::new(ends.map(|it| self.at(it)), self.line(colour, width)))?)
+    pub fn segment(&self, ends: [Point; 2], style: impl Into<Style>, width: f64) -> Result<()> {
+        self.path(&ends, style.into(), width)
+    }
+
+    pub fn path(
+        &self,
+        points: &[Point],
+        Style { colour, pattern }: Style,
+        width: f64,
+    ) -> Result<()> {
+        let (points, line) =
+            (points.iter().map(|&it| self.at(it)).collect::<Vec<_>>(), self.line(colour, width));
+        if self.scale == 1.0 || self.is_print() || points.len() == 2 {
+            return self
+                .in_pattern(pattern, || Ok(self.area.draw(&PathElement::new(points, line))?));
+        }
+        // A bitmap's wide polyline has spikes at sharp turns, so it is drawn piece by piece.
+        for piece in points.windows(2) {
+            self.area.draw(&PathElement::new(piece, line))?;
+            self.area.draw(&Circle::new(piece[1], self.pixels(width / 2.0), colour.filled()))?;
+        }
+        Ok(())
     }
 
     /// Where a chart's `point` is on this canvas.
@@ -101,27 +164,30 @@ impl<B: Backend> Canvas<B> {
         &self,
         chart: &Chart<B>,
         points: &[Point],
-        colour: RGBColor,
+        style: impl Into<Style>,
         width: f64,
     ) -> Result<()> {
-        let area = chart.plotting_area();
-        if self.scale == 1.0 {
-            return Ok(area.draw(&PathElement::new(points, self.line(colour, width)))?);
-        }
-        // A bitmap's wide polyline has spikes at sharp turns, so it is drawn piece by piece.
-        for piece in points.windows(2) {
-            area.draw(&PathElement::new(piece, self.line(colour, width)))?;
-            area.draw(&Circle::new(piece[1], self.pixels(width / 2.0), colour.filled()))?;
-        }
-        Ok(())
+        let points: Vec<Point> = points.iter().map(|&it| self.position(chart, it)).collect();
+        self.path(&points, style.into(), width)
+    }
+
+    pub fn block(&self, chart: &Chart<B>, corners: [Point; 2], style: Style) -> Result<()> {
+        let [(x0, y0), (x1, y1)] = corners.map(|it| self.position(chart, it));
+        self.rectangle([(x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1))], style)
     }
 
     pub fn chart(&self, x: &Axis, y: &Axis) -> Result<Chart<'_, B>> {
+        let (edge, right, below, beside) = match self.is_print() {
+            true => (2.0, 16.0, x.margin - 22.0, y.margin - 6.0),
+            false => (10.0, 36.0, x.margin - 10.0, y.margin + 10.0),
+        };
+        let most_ticks = if self.is_print() { MOST_PRINTED_TICKS } else { usize::MAX };
         let mut chart = ChartBuilder::on(&self.area)
-            .margin(self.pixels(10.0))
-            .margin_right(self.pixels(36.0))
-            .x_label_area_size(self.pixels(x.margin - 10.0))
-            .y_label_area_size(self.pixels(y.margin + 10.0))
+            .margin(self.pixels(edge))
+            .margin_top(self.pixels(10.0))
+            .margin_right(self.pixels(right))
+            .x_label_area_size(self.pixels(below))
+            .y_label_area_size(self.pixels(beside))
             .build_cartesian_2d(x.range.clone(), y.range.clone())?;
         let font = self.font(TEXT_SIZE, INK);
         chart
@@ -134,8 +200,8 @@ impl<B: Backend> Canvas<B> {
             .axis_desc_style(font)
             .x_desc(x.title)
             .y_desc(y.title)
-            .x_labels(x.most_ticks)
-            .y_labels(y.most_ticks)
+            .x_labels(x.most_ticks.min(most_ticks))
+            .y_labels(y.most_ticks.min(most_ticks))
             .x_label_formatter(&tick)
             .y_label_formatter(&tick)
             .draw()?;
@@ -155,4 +221,26 @@ pub fn shortened(text: &str, most: usize) -> String {
     }
     let (head, tail) = (&letters[..most - 8], &letters[letters.len() - 7..]);
     head.iter().chain(&['…']).chain(tail).collect()
+}
+
+/// Lines of no more than `room`. A word that is wider by itself is broken.
+pub fn wrapped(text: &str, room: f64, width_of: impl Fn(&str) -> f64) -> Vec<String> {
+    let (mut lines, mut line) = (Vec::new(), String::new());
+    for word in text.split_whitespace() {
+        match line.is_empty() {
+            true => {}
+            false if width_of(&format!("{line} {word}")) > room => {
+                lines.push(std::mem::take(&mut line))
+            }
+            false => line.push(' '),
+        }
+        for letter in word.chars() {
+            if !line.is_empty() && width_of(&format!("{line}{letter}")) > room {
+                lines.push(std::mem::take(&mut line));
+            }
+            line.push(letter);
+        }
+    }
+    lines.extend((!line.is_empty()).then_some(line));
+    lines
 }

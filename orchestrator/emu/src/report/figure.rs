@@ -1,4 +1,4 @@
-//! Gives a plot its title, alerts and legend, and renders it as SVG and PNG.
+//! Gives a plot its title, alerts and legend, and renders it as SVG, PNG and perhaps PDF.
 
 use anyhow::{Result, anyhow};
 use plotters::prelude::*;
@@ -6,6 +6,7 @@ use plotters::style::register_font;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{ALERT_RED, Backend, Canvas, FONT, INK, TEXT_SIZE};
+use super::paper::{Columns, Paper, Sheet};
 use super::run::Run;
 use super::swatch::Swatch;
 
@@ -23,7 +24,16 @@ pub trait Subject {
     /// What no reader of a figure may miss.
     fn alerts(&self) -> Vec<&'static str>;
 
+    /// What a printed figure must say, though it has no caption.
+    fn notes(&self) -> Vec<String>;
+
     fn has_assumed_delays(&self) -> bool;
+
+    /// Those of a figure or table with this name.
+    fn alerts_about(&self, name: &str) -> Vec<&'static str> {
+        let is_guessed = name.contains("latency") && self.has_assumed_delays();
+        self.alerts().into_iter().chain(is_guessed.then_some(ASSUMED_DELAYS)).collect()
+    }
 }
 
 pub trait Plot<Of = Run> {
@@ -34,7 +44,12 @@ pub trait Plot<Of = Run> {
         540
     }
 
-    fn legend(&self, _: &Of) -> Vec<(String, RGBColor)> {
+    /// Of the plot alone.
+    fn printed_height(&self, _: &Of, _: Columns) -> f64 {
+        220.0
+    }
+
+    fn legend(&self, _: &Of) -> Vec<(String, Swatch)> {
         Vec::new()
     }
 
@@ -68,19 +83,40 @@ impl<S, P: Plot<S>> Body for (&P, &S) {
     }
 }
 
-pub fn render<S: Subject, P: Plot<S>>(plot: &P, subject: &S) -> Result<Figure> {
-    let legend = plot.legend(subject).into_iter();
-    let guessed =
-        (P::NAME.contains("latency") && subject.has_assumed_delays()).then_some(ASSUMED_DELAYS);
-    let heading = Heading {
-        name: P::NAME.into(),
-        title: P::TITLE.into(),
-        caption: vec![subject.caption()],
-        alerts: subject.alerts().into_iter().chain(guessed).map(String::from).collect(),
-        legend: legend.map(|(label, colour)| (label, Swatch::Block(colour))).collect(),
-        size: (WIDTH, plot.height(subject)),
-    };
-    heading.render(&(plot, subject))
+/// The figures of one subject, as they are drawn.
+pub struct Album<'a, S> {
+    pub subject: &'a S,
+    pub figures: Vec<Figure>,
+    pub paper: Option<&'a mut Paper>,
+}
+
+impl<S: Subject> Album<'_, S> {
+    pub fn add<P: Plot<S>>(&mut self, plot: &P) -> Result<()> {
+        let subject = self.subject;
+        let alerts: Vec<_> = subject.alerts_about(P::NAME).into_iter().map(String::from).collect();
+        if let Some(paper) = &mut self.paper {
+            let columns = paper.columns.unwrap_or(Columns::One);
+            let sheet = Sheet {
+                columns,
+                plot_height: plot.printed_height(subject, columns),
+                alerts: alerts.clone(),
+                notes: subject.notes(),
+                legend: plot.legend(subject),
+            };
+            let caption = format!("{}. {}.", P::TITLE, subject.caption());
+            paper.add_figure(P::NAME, &caption, &sheet, &(plot, subject))?;
+        }
+        let heading = Heading {
+            name: P::NAME.into(),
+            title: P::TITLE.into(),
+            caption: vec![subject.caption()],
+            alerts,
+            legend: plot.legend(subject),
+            size: (WIDTH, plot.height(subject)),
+        };
+        self.figures.push(heading.render(&(plot, subject))?);
+        Ok(())
+    }
 }
 
 impl Heading {
@@ -89,12 +125,12 @@ impl Heading {
             .map_err(|_| anyhow!("the built-in font is damaged"))?;
         let mut svg = String::new();
         let area = SVGBackend::with_string(&mut svg, self.size).into_drawing_area();
-        self.compose(body, Canvas { area, scale: 1.0 })?;
+        self.compose(body, Canvas { area, scale: 1.0, pattern: None })?;
 
         let size = (self.size.0 * BITMAP_SCALE, self.size.1 * BITMAP_SCALE);
         let mut pixels = vec![0; size.0 as usize * size.1 as usize * 3];
         let area = BitMapBackend::with_buffer(&mut pixels, size).into_drawing_area();
-        self.compose(body, Canvas { area, scale: BITMAP_SCALE.into() })?;
+        self.compose(body, Canvas { area, scale: BITMAP_SCALE.into(), pattern: None })?;
         Ok(Figure { name: self.name, svg, png: halved_png(&pixels, size)? })
     }
 
@@ -131,8 +167,7 @@ impl Heading {
             swatch.draw(&canvas, (left + 9.0, middle))?;
             canvas.text(label, (left + 24.0, middle), HPos::Left, &font)?;
         }
-        let (_, area) = canvas.area.split_vertically(canvas.pixels(y + 12.0));
-        body.draw(&Canvas { area, scale: canvas.scale })?;
+        body.draw(&canvas.below(y + 12.0))?;
         Ok(canvas.area.present()?)
     }
 }

@@ -1,7 +1,6 @@
 //! What the plots over time share: their axis, and the marks of the lab's events.
 
 use anyhow::Result;
-use plotters::style::Color;
 use plotters::style::text_anchor::HPos;
 
 use super::canvas::{Axis, Backend, Canvas, Chart, GREY, INK, shortened};
@@ -21,7 +20,7 @@ impl Run {
     /// The plot's area, below a strip for the labels if there are events.
     pub fn below_labels<B: Backend>(&self, canvas: &Canvas<B>) -> Canvas<B> {
         let strip = self.summary.events.len().min(LABEL_ROWS) as f64 * ROW;
-        Canvas { area: canvas.area.split_vertically(canvas.pixels(strip)).1, scale: canvas.scale }
+        canvas.below(strip)
     }
 
     /// Every event gets a line. A label that has no room is left out.
@@ -39,13 +38,14 @@ impl Run {
                 canvas.curve(chart, &ends, INK, 1.0)?;
             }
             let more = (together.len() > 1).then(|| format!(", and {} more", together.len() - 1));
-            let label = shortened(&together[0].what, 48) + &more.unwrap_or_default();
+            let most = if canvas.is_print() { 36 } else { 48 };
+            let label = shortened(&together[0].what, most) + &more.unwrap_or_default();
             let ((x, y), width) =
                 (canvas.position(chart, (seconds, top)), canvas.width_of(&label, &font)?);
             let left = (x - 2.0).min(canvas.size().0 - width - 4.0);
             if let Some(row) = rows.iter().position(|&taken_to| taken_to < left) {
                 let top_of_row = y - ROW * (row as f64 + 0.2);
-                canvas.rectangle([(x, y), (x + 0.5, top_of_row)], GREY.filled())?;
+                canvas.rectangle([(x, y), (x + 0.5, top_of_row)], GREY)?;
                 rows[row] = left + width + 12.0;
                 canvas.text(&label, (left, y - ROW * (row as f64 + 0.6)), HPos::Left, &font)?;
             }

@@ -5,12 +5,14 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
 use emu_model::error::{BadInput, Checked};
-use emu_model::files::{LINKS, NODES, REQUESTS, TWIN};
+use emu_model::files::{LAYOUT, LINKS, NODES, REQUESTS, TWIN, WARMUP};
+use emu_model::workload::WarmupRow;
 use emu_simulator::{Distribution, Fate, LinkRow, NodeRow, RequestRow, Role};
+use serde::de::DeserializeOwned;
 
 use super::figure::Subject;
 use super::timeline::Timeline;
-use crate::results::{DRIFTING, LOST_MANY, Summary, Verdict, damaged, read_rows};
+use crate::results::{DRIFTING, LOST_MANY, LayoutRow, Summary, Verdict, damaged, read_rows};
 
 const MOST_WINDOWS: u64 = 80;
 const REQUESTS_PER_WINDOW: u64 = 150;
@@ -28,6 +30,9 @@ pub struct Run {
     pub by_hops: BTreeMap<u16, [u64; 2]>,
     pub timeline: Timeline,
     pub twin_latency: Option<Distribution>,
+    /// This and the next are empty if the folder has no such file.
+    pub warmup: Vec<WarmupRow>,
+    pub layout: Vec<LayoutRow>,
     /// Of who asked for what.
     stream: DefaultHasher,
 }
@@ -54,6 +59,8 @@ impl Run {
             by_hops: BTreeMap::new(),
             timeline: Timeline::new(windows as usize),
             twin_latency: None,
+            warmup: rows_if_any(&folder.join(WARMUP))?,
+            layout: rows_if_any(&folder.join(LAYOUT))?,
             stream: DefaultHasher::new(),
         };
         read_rows(&folder.join(NODES), |row| run.nodes.push(row))?;
@@ -115,7 +122,25 @@ impl Run {
     }
 }
 
+fn rows_if_any<Row: DeserializeOwned>(path: &Path) -> Checked<Vec<Row>> {
+    let mut rows = Vec::new();
+    if path.exists() {
+        read_rows(path, |row| rows.push(row))?;
+    }
+    Ok(rows)
+}
+
 impl Subject for Run {
+    fn notes(&self) -> Vec<String> {
+        let summary = &self.summary;
+        let notes = [
+            summary.slowdown().filter(|&it| it > 1.0).map(|it| format!("clock slowed {it}×")),
+            (summary.timing.verdict == Verdict::Degraded).then(|| "degraded timing".into()),
+            summary.idealised.then(|| "idealised".into()),
+        ];
+        notes.into_iter().flatten().collect()
+    }
+
     fn has_assumed_delays(&self) -> bool {
         self.summary.assumed_delays > 0
     }

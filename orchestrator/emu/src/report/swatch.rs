@@ -3,7 +3,7 @@
 use anyhow::Result;
 use plotters::prelude::*;
 
-use super::canvas::{Backend, Canvas, INK, Point};
+use super::canvas::{Backend, Canvas, INK, Point, Style};
 
 /// Corners around the centre, for a radius of 1. A circle has none.
 const SHAPES: [&[Point]; 5] = [
@@ -16,9 +16,12 @@ const SHAPES: [&[Point]; 5] = [
 
 #[derive(Clone, Copy)]
 pub enum Swatch {
-    Block(RGBColor),
-    /// With the number of its series.
-    Marker(RGBColor, usize),
+    Block(Style),
+    Line(Style),
+    /// A line through a marker.
+    MarkedLine(Style),
+    /// Its shape goes by the pattern.
+    Marker(Style),
     /// For a point from real packets, over a simulated one.
     Ring(RGBColor),
 }
@@ -32,21 +35,31 @@ impl Swatch {
                 colour.filled(),
             ))
         };
+        let size = if canvas.is_print() { 3.0 } else { 4.0 };
+        let reach = if canvas.is_print() { 13.0 } else { 9.0 };
         match self {
-            Self::Block(colour) => {
-                canvas.rectangle([(x - 9.0, y - 5.0), (x + 9.0, y + 5.0)], colour.filled())?
+            Self::Block(style) => {
+                canvas.rectangle([(x - 9.0, y - 5.0), (x + 9.0, y + 5.0)], style)?
             }
-            Self::Marker(colour, series) => match SHAPES[series % SHAPES.len()] {
-                [] => disc(4.0, colour)?,
+            Self::Line(style) if canvas.is_print() => {
+                canvas.segment([(x - reach, y), (x + reach, y)], style, 2.0)?
+            }
+            Self::Line(style) => canvas.segment([(x - reach, y), (x + reach, y)], style, 4.0)?,
+            Self::MarkedLine(style) => {
+                canvas.segment([(x - reach, y), (x + reach, y)], style, 2.0)?;
+                Self::Marker(style).draw(canvas, centre)?;
+            }
+            Self::Marker(Style { colour, pattern }) => match SHAPES[pattern % SHAPES.len()] {
+                [] => disc(size, colour)?,
                 corners => {
                     let corners =
-                        corners.iter().map(|(dx, dy)| canvas.at((x + 4.0 * dx, y + 4.0 * dy)));
+                        corners.iter().map(|(dx, dy)| canvas.at((x + size * dx, y + size * dy)));
                     canvas
                         .area
                         .draw(&Polygon::new(corners.collect::<Vec<_>>(), colour.filled()))?;
                 }
             },
-            Self::Ring(colour) => [(6.0, INK), (5.0, colour), (3.0, WHITE)]
+            Self::Ring(colour) => [(1.5 * size, INK), (1.25 * size, colour), (0.75 * size, WHITE)]
                 .into_iter()
                 .try_for_each(|it| disc(it.0, it.1))?,
         }

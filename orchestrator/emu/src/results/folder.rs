@@ -8,7 +8,8 @@ use emu_emulator::Invoker;
 use emu_emulator::OwnedFolder;
 use emu_model::error::{BadInput, Checked};
 use emu_model::files::{
-    DOWNLOADS, LAB, LINKS, LOGS, NODES, PLACEMENT, POLICIES, REQUESTS, SUMMARY, TRACE, TWIN,
+    DOWNLOADS, LAB, LAYOUT, LINK_SERIES, LINKS, LOGS, NODE_SERIES, NODES, PLACEMENT, POLICIES,
+    REQUESTS, SUMMARY, TRACE, TWIN, WARMUP,
 };
 use emu_model::words::file_stem;
 
@@ -17,9 +18,22 @@ use super::Summary;
 /// Marks a folder as a run's own until the summary is there.
 const MARKER: &str = ".unfinished";
 const SPARE: &str = ".next-attempt";
-const MEASURED: [&str; 4] = [REQUESTS, NODES, LINKS, DOWNLOADS];
-const OWN_FILES: [&str; 9] =
-    [LAB, REQUESTS, NODES, LINKS, TWIN, DOWNLOADS, TRACE, PLACEMENT, SUMMARY];
+const MEASURED: [&str; 6] = [REQUESTS, NODES, LINKS, DOWNLOADS, NODE_SERIES, LINK_SERIES];
+const OWN_FILES: [&str; 13] = [
+    LAB,
+    REQUESTS,
+    NODES,
+    LINKS,
+    TWIN,
+    DOWNLOADS,
+    NODE_SERIES,
+    LINK_SERIES,
+    WARMUP,
+    LAYOUT,
+    TRACE,
+    PLACEMENT,
+    SUMMARY,
+];
 
 pub struct ResultFolder {
     pub root: OwnedFolder,

@@ -91,21 +91,19 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn close(self, measurement: Option<&PhaseReport>) -> Result<Totals> {
-        for mut file in [self.requests, self.downloads].into_iter().flatten() {
-            file.folder.explain(file.name, file.writer.flush())?;
-        }
+        [self.requests, self.downloads].into_iter().flatten().try_for_each(CsvFile::flush)?;
         self.accounts.close(measurement)
     }
 }
 
-struct CsvFile<'a> {
+pub struct CsvFile<'a> {
     folder: &'a OwnedFolder,
     name: &'static Path,
     writer: csv::Writer<File>,
 }
 
 impl<'a> CsvFile<'a> {
-    fn create<Row: Default + Serialize>(
+    pub fn create<Row: Default + Serialize>(
         folder: &'a OwnedFolder,
         name: &'static str,
         more_columns: &str,
@@ -118,8 +116,12 @@ impl<'a> CsvFile<'a> {
         })
     }
 
-    fn write(&mut self, row: &impl Serialize) -> Result<()> {
+    pub fn write(&mut self, row: &impl Serialize) -> Result<()> {
         self.folder.explain(self.name, self.writer.serialize(row))
+    }
+
+    pub fn flush(mut self) -> Result<()> {
+        self.folder.explain(self.name, self.writer.flush())
     }
 }
 

@@ -12,6 +12,7 @@ use emu_simulator::Totals;
 
 use super::ledger::{Ledger, to_csv};
 use super::own_policy::OwnPolicy;
+use super::series::write_time_series;
 use super::summary::{FORMAT, Machine, Mode};
 use super::twin::Twin;
 use super::verdict::Timing;
@@ -72,6 +73,9 @@ impl<'a> Recorder<'a> {
         if let Some(folder) = folder {
             folder.root.write(NODES, node_table::to_csv(&totals.nodes)?)?;
             folder.root.write(LINKS, to_csv(&totals.traffic.links)?)?;
+            if folder.keeps_records {
+                write_time_series(&folder.root, &totals, plan, ending.measurement.as_ref())?;
+            }
         }
         if totals.tally.requests == 0 {
             let cause = match plan.programs.is_empty() {
@@ -147,6 +151,7 @@ impl Measured<'_> {
             timeout_ms: plan.programs.is_empty().then(|| millis(plan.timeout)),
             metrics: totals.metrics.clone(),
             intervals: totals.intervals(),
+            latency_percentiles_ms: totals.tally.latency.percentiles_ms(),
             timing,
             twin,
             events: plan.marks[..ending.past_events(plan)].into(),

@@ -57,6 +57,9 @@ pub struct Summary {
     pub metrics: Metrics,
     #[serde(default)]
     pub intervals: Intervals,
+    /// From the 1st to the 100th, so that a sweep needs no rows for its latency CDF.
+    #[serde(default)]
+    pub latency_percentiles_ms: Vec<f64>,
     pub timing: Timing,
     /// `None` for a simulation, for programs, and for a run that was cut short.
     pub twin: Option<Twin>,

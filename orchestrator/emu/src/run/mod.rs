@@ -11,6 +11,7 @@ use emu_model::lab::Lab;
 use emu_model::plan::Plan;
 
 pub use emulation::{Venue, emulate};
+pub use progress::Stage;
 pub use simulation::{Measurement, Simulated, check_simulable, simulate, warm_up};
 pub use trial::{limit_hooks, try_policies};
 pub use watch::announcement;

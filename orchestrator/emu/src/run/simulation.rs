@@ -17,6 +17,7 @@ use super::progress::Stage;
 use crate::monitor::Monitor;
 use crate::results::{
     Ending, Ledger, Recorder, ResultFolder, Seconds, Summary, Warmup, store_lab, write_log,
+    write_warmup_and_layout,
 };
 
 pub struct Simulated {
@@ -121,6 +122,9 @@ pub fn warm_up(
             return warm_up(run, folder, monitor);
         }
     }
+    if let Some(folder) = folder.filter(|it| it.keeps_records) {
+        write_warmup_and_layout(&folder.root, &drift.rows(simulator.cached()), lab)?;
+    }
     let seconds = stopwatch.elapsed().as_secs_f64();
     Ok(WarmNetwork { simulator, warmup, log: follower.log, seconds })
 }
@@ -187,6 +191,10 @@ impl Observer for Measurement<'_, '_, '_> {
             write_log(folder, &self.plan.nodes[node.index()], &line)?;
         }
         self.ledger.accounts.add_log(node, line)
+    }
+
+    fn wants_samples(&self) -> bool {
+        self.logs.is_some()
     }
 
     fn wants_to_stop(&self) -> bool {

@@ -67,7 +67,16 @@ impl RunResult {
     }
 
     pub fn value(&self, Quantity(terms): &Quantity) -> Option<f64> {
-        terms.iter().map(|name| self.values.get(name)).sum()
+        let value =
+            |name: &String| self.values.get(name).copied().or_else(|| self.percentile(name));
+        terms.iter().map(value).sum()
+    }
+
+    /// For a name that `Quantity::latency_percentile` made.
+    fn percentile(&self, name: &str) -> Option<f64> {
+        let percent: usize = name.strip_prefix("latency_p")?.strip_suffix("_ms")?.parse().ok()?;
+        let summary = self.summary.as_ref().filter(|it| it.complete)?;
+        summary.latency_percentiles_ms.get(percent.checked_sub(1)?).copied()
     }
 }
 

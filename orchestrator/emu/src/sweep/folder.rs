@@ -9,7 +9,7 @@ use anyhow::{Result, bail};
 use emu_emulator::Invoker;
 use emu_emulator::OwnedFolder;
 use emu_model::error::Checked;
-use emu_model::files::{PAGE, PARSED_TRACE, PLOTS};
+use emu_model::files::{PAGE, PAPER, PARSED_TRACE, PLOTS};
 use emu_model::lab::Trace;
 use emu_model::words::counted;
 
@@ -90,15 +90,19 @@ impl SweepFolder {
         }
         let wanted: HashSet<&JobId> = new.runs().map(|(_, run)| &run.job).collect();
         let names = tables::FILES.into_iter().chain([PAGE]);
-        if old.runs().any(|(_, run)| !wanted.contains(&run.job) && self.is_done(&run.job)) {
+        let drops_runs =
+            old.runs().any(|(_, run)| !wanted.contains(&run.job) && self.is_done(&run.job));
+        if drops_runs || self.root.path.join(PAPER).exists() {
             let kept = fresh_folder(&self.root.subfolder(EARLIER)?.0, "sweep")?;
             kept.write(OUTLINE, io::read_to_string(self.root.read(OUTLINE)?)?)?;
-            let mut present = names.chain([PLOTS]).filter(|it| self.root.path.join(it).exists());
+            let mut present =
+                names.chain([PLOTS, PAPER]).filter(|it| self.root.path.join(it).exists());
             present.try_for_each(|name| self.root.move_to(name, &kept, name))?;
-            console::note(format!(
-                "{shown} had runs that this sweep does not use. They stay, and their tables are now in {}",
-                kept.path.display()
-            ));
+            let what = match drops_runs {
+                true => "runs that this sweep does not use. They stay, and their tables",
+                false => "printed figures of another grid. They and their tables",
+            };
+            console::note(format!("{shown} had {what} are now in {}", kept.path.display()));
             return Ok(());
         }
         names.for_each(|name| self.root.remove(name));

@@ -18,21 +18,44 @@ pub struct Axis {
 /// A label for each of some axes, by name.
 pub type Labels = BTreeMap<String, String>;
 
-/// Reads a label as a number of its unit.
-type Reader = (fn(&str) -> Result<f64, String>, &'static str);
+/// Reads a label as a number.
+pub struct Unit {
+    read: fn(&str) -> Result<f64, String>,
+    symbol: &'static str,
+    /// Of a column that holds such numbers.
+    pub suffix: &'static str,
+}
 
-const READERS: [Reader; 4] = [
-    (units::fraction, ""),
-    (|it| units::duration(it, "ms").map(units::millis), "ms"),
-    (|it| units::bytes(it).map(|bytes| bytes as f64), "B"),
-    (|it| units::bit_rate(it).map(|rate| rate.0 as f64 / 1e6), "Mbit"),
+pub static UNITS: [Unit; 4] = [
+    Unit { read: units::fraction, symbol: "", suffix: "share" },
+    Unit { read: |it| units::duration(it, "ms").map(units::millis), symbol: "ms", suffix: "ms" },
+    Unit { read: |it| units::bytes(it).map(|bytes| bytes as f64), symbol: "B", suffix: "bytes" },
+    Unit {
+        read: |it| units::bit_rate(it).map(|rate| rate.0 as f64 / 1e6),
+        symbol: "Mbit",
+        suffix: "mbps",
+    },
 ];
+
+impl Unit {
+    /// A bare number has no unit: beside `1MB`, a cache size of `1000` counts chunks.
+    pub fn is_of(&self, label: &str) -> bool {
+        units::number(label).is_err() && (self.read)(label).is_ok()
+    }
+
+    pub fn value(&self, label: &str) -> Option<f64> {
+        let zero = units::number(label).ok().filter(|&it| it == 0.0);
+        (self.read)(label).ok().filter(|_| self.is_of(label)).map(units::tidied).or(zero)
+    }
+}
 
 impl Axis {
     /// The label that `typed` means: `0.3` finds `30%`.
     pub fn label(&self, typed: &str) -> Option<&String> {
         let is_equal = |label: &&String| {
-            READERS.iter().any(|(read, _)| read(typed).is_ok_and(|value| read(label) == Ok(value)))
+            UNITS
+                .iter()
+                .any(|Unit { read, .. }| read(typed).is_ok_and(|value| read(label) == Ok(value)))
         };
         let find = |wanted: &dyn Fn(&&String) -> bool| self.labels.iter().find(wanted);
         find(&|it| *it == typed)
@@ -42,8 +65,8 @@ impl Axis {
 
     /// The labels as numbers of one unit, if they all are such.
     pub fn numbers(&self) -> Option<(Vec<f64>, &'static str)> {
-        READERS.iter().find_map(|(read, unit)| {
-            Some((self.labels.iter().map(|it| read(it).ok()).collect::<Option<_>>()?, *unit))
+        UNITS.iter().find_map(|Unit { read, symbol, .. }| {
+            Some((self.labels.iter().map(|it| read(it).ok()).collect::<Option<_>>()?, *symbol))
         })
     }
 }

@@ -70,6 +70,8 @@ pub enum Kind {
     Bars,
     Stacked,
     Ranked,
+    /// Of latency, with a curve for each label of x.
+    Cdf,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -154,6 +156,10 @@ impl Quantity {
 
     pub fn of(metric: &str) -> Self {
         Self(vec![metric.into()])
+    }
+
+    pub fn latency_percentile(percent: usize) -> Self {
+        Self::of(&format!("latency_p{percent}_ms"))
     }
 
     /// Whether less is better.

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::findings::Findings;
 use super::folder::run_dir;
-use super::grid::{Labels, MODE, combinations};
+use super::grid::{Labels, MODE, UNITS, Unit, combinations};
 use super::outline::{Quantity, Study};
 use super::sample::Sample;
 use crate::results::Summary;
@@ -70,6 +70,19 @@ pub struct Mean<'a> {
     pub sample: Sample,
 }
 
+/// It tells the study, or an axis's label, or the number in a label that has a unit.
+#[derive(Clone)]
+pub struct VariedColumn {
+    pub axis: String,
+    unit: Option<&'static Unit>,
+}
+
+impl VariedColumn {
+    fn name(&self) -> String {
+        self.unit.map_or(self.axis.clone(), |unit| format!("{}_{}", self.axis, unit.suffix))
+    }
+}
+
 pub struct Table {
     columns: Vec<String>,
     rows: Vec<Vec<Value>>,
@@ -86,29 +99,41 @@ pub fn write_all(findings: &Findings, folder: &OwnedFolder) -> Result<()> {
     FILES.iter().zip(tables).try_for_each(|(name, table)| folder.write(name, table.to_csv()?))
 }
 
-/// `study`, if there are any, and every axis but the mode.
-pub fn varied_columns<'a>(studies: impl IntoIterator<Item = &'a Study>) -> Vec<String> {
-    let mut columns: Vec<String> = Vec::new();
-    for study in studies {
-        let axes = study.axes.iter().map(|it| it.name.as_str()).filter(|&it| it != MODE);
-        for name in (!study.name.is_empty()).then_some(STUDY).into_iter().chain(axes) {
-            if !columns.iter().any(|it| it.eq_ignore_ascii_case(name)) {
-                columns.push(name.into());
-            }
+/// `study`, if there are any, and every axis but the mode, each with its numbers beside it.
+pub fn varied_columns<'a>(studies: impl IntoIterator<Item = &'a Study>) -> Vec<VariedColumn> {
+    let studies: Vec<&Study> = studies.into_iter().collect();
+    let axes = || studies.iter().flat_map(|it| &it.axes).filter(|it| it.name != MODE);
+    let has_names = studies.iter().any(|it| !it.name.is_empty());
+    let mut columns: Vec<VariedColumn> = Vec::new();
+    for name in has_names.then_some(STUDY).into_iter().chain(axes().map(|it| it.name.as_str())) {
+        if columns.iter().any(|it| it.axis.eq_ignore_ascii_case(name)) {
+            continue;
         }
+        let labels =
+            axes().filter(|it| it.name.eq_ignore_ascii_case(name)).flat_map(|it| &it.labels);
+        let units = UNITS.iter().filter(|unit| labels.clone().any(|it| unit.is_of(it)));
+        let is_free =
+            |name: &str| !is_reserved(name) && axes().all(|it| !it.name.eq_ignore_ascii_case(name));
+        let numbers = units.map(|unit| VariedColumn { axis: name.into(), unit: Some(unit) });
+        columns.push(VariedColumn { axis: name.into(), unit: None });
+        columns.extend(numbers.filter(|it| is_free(&it.name())));
     }
     columns
 }
 
 fn varied_cells<'a>(
-    columns: &'a [String],
+    columns: &'a [VariedColumn],
     study: &'a Study,
     labels: &'a Labels,
 ) -> impl Iterator<Item = Value> {
-    let label = |column: &String| {
-        labels.iter().find(|(name, _)| name.eq_ignore_ascii_case(column)).map(|it| it.1)
-    };
-    columns.iter().map(move |it| if it == STUDY { json!(study.name) } else { json!(label(it)) })
+    columns.iter().map(move |VariedColumn { axis, unit }| {
+        let label = labels.iter().find(|(name, _)| name.eq_ignore_ascii_case(axis)).map(|it| it.1);
+        match unit {
+            Some(unit) => json!(label.and_then(|it| unit.value(it))),
+            None if axis == STUDY => json!(study.name),
+            None => json!(label),
+        }
+    })
 }
 
 fn runs(findings: &Findings) -> Table {
@@ -141,8 +166,11 @@ fn runs(findings: &Findings) -> Table {
             ])
             .collect()
     });
-    let columns =
-        RUN_COLUMNS.map(String::from).into_iter().chain(varied.clone()).chain(Metrics::names());
+    let columns = RUN_COLUMNS
+        .map(String::from)
+        .into_iter()
+        .chain(varied.iter().map(VariedColumn::name))
+        .chain(Metrics::names());
     Table {
         rows: rows.collect(),
         columns: columns.chain(LAST_RUN_COLUMNS.map(String::from)).collect(),
@@ -165,7 +193,7 @@ pub fn summary(findings: &Findings) -> Table {
 
 pub fn means<'a>(
     findings: &Findings,
-    varied: Vec<String>,
+    varied: Vec<VariedColumn>,
     means: impl IntoIterator<Item = &'a Mean<'a>>,
 ) -> Table {
     let rows = means.into_iter().map(|Mean { study, labels, quantity, sample }| {
@@ -190,7 +218,11 @@ pub fn means<'a>(
     });
     Table {
         rows: rows.collect(),
-        columns: varied.into_iter().chain(MEAN_COLUMNS.map(String::from)).collect(),
+        columns: varied
+            .iter()
+            .map(VariedColumn::name)
+            .chain(MEAN_COLUMNS.map(String::from))
+            .collect(),
     }
 }
 

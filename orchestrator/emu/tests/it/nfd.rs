@@ -23,7 +23,7 @@ fn what_nfd_lacks_is_refused_with_the_fix() {
             "nodes.r2.cache.replacement=arc",
             "r2 runs NFD, which has no replacement arc; use lru or fifo",
         ),
-        ("forwarding=flood", "use shortest-path"),
+        ("forwarding=multipath", "use shortest-path"),
         ("pit.size=5", "pit.size"),
         ("pit.suppression=0ms", "1ms or more"),
         ("workload.chunk_size=9KB", "8600B"),
@@ -69,7 +69,10 @@ fn a_lab_of_nfds_agrees_with_its_twin_and_leaves_empty_what_they_do_not_tell() {
         (results.metric("satisfied_ratio"), &results.summary["timing"]["unexplained_drops"]),
         (1.0, &0.into())
     );
-    assert_near(results.metric("hit_ratio"), results.twin_metric("hit_ratio"), 0.01);
+    // The routers' counters give NFD's hit ratio, so the twin's is counted in the same way.
+    let gap = &results.summary["twin"]["gaps"][1];
+    assert_eq!(gap["metric"], "hit_ratio");
+    assert_near(results.metric("hit_ratio"), gap["simulated"].as_f64().unwrap(), 0.01);
     assert_near(results.metric("origin_load"), results.twin_metric("origin_load"), 0.01);
     assert!(results.metric("latency_mean_ms") > results.twin_metric("latency_mean_ms") * 0.99);
     for row in results.requests() {

@@ -93,7 +93,9 @@ impl<'a> Keeper<'a> {
     fn idle(&mut self) -> Result<()> {
         let now = clock::now();
         self.running.ask_forwarders(&Command::Resume(now))?;
-        self.running.ask_forwarders(&Command::Begin(Phase::Warmup, now)).map(drop)
+        self.running
+            .ask_forwarders(&Command::Begin(Phase::Warmup, now, self.plan.sampling))
+            .map(drop)
     }
 
     fn on_link(&mut self, change: &LinkChange, channel: &Control) -> Result<()> {

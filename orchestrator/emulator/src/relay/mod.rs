@@ -24,13 +24,20 @@ use sleeper::{Sleeper, Woken};
 const TURN: usize = 256;
 
 /// The first message to the relay. Each later one is a list of changes to its lines, perhaps
-/// empty, which it answers with its drops so far.
+/// empty, which it answers with its `Counts`.
 #[derive(Serialize, Deserialize)]
 pub struct Config {
     seed: u64,
     directions: Vec<Direction>,
     /// On any line, at any time that the plan knows of.
     shortest_hold: Duration,
+}
+
+/// By line.
+#[derive(Serialize, Deserialize)]
+pub struct Counts {
+    pub drops: Vec<u64>,
+    pub queued: Vec<u32>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -86,7 +93,8 @@ pub fn run() -> Result<()> {
                 schedule.change(change);
                 sleeper.allow_for(change.shape.delay - change.shape.jitter);
             }
-            control.send(&schedule.drops())?;
+            control
+                .send(&Counts { drops: schedule.drops(), queued: schedule.queued(clock::now()) })?;
         }
         socket.receive(TURN, |frame| {
             if let Ok(index) = directions.binary_search_by_key(&frame.interface, |it| it.ingress) {
@@ -100,7 +108,7 @@ pub fn run() -> Result<()> {
             };
             let Direction { egress, is_steady, .. } = &directions[frame.direction];
             if !is_steady {
-                own_up(&mut frame.bytes, now.since(frame.due));
+                record_lateness(&mut frame.bytes, now.since(frame.due));
             }
             socket.send(*egress, &frame.bytes);
             schedule.recycle(frame);
@@ -109,7 +117,7 @@ pub fn run() -> Result<()> {
 }
 
 /// Writes the relay's `lateness` into a lab packet, so that it is not taken for the link's doing.
-fn own_up(bytes: &mut [u8], lateness: Duration) {
+fn record_lateness(bytes: &mut [u8], lateness: Duration) {
     // The kernel leaves a local UDP checksum for later, so the payload may still change.
     if ring::awaits_checksum(bytes)
         && let Some(datagram) = bytes.get_mut(OFFLOAD_HEADER_BYTES + FRAME_HEADER_BYTES..)

@@ -42,6 +42,10 @@ impl Schedule {
         self.lines.iter().map(|line| line.drops).collect()
     }
 
+    pub fn queued(&self, now: Time) -> Vec<u32> {
+        self.lines.iter().map(|line| line.queued_at(now)).collect()
+    }
+
     pub fn next_deadline(&self) -> Option<Time> {
         self.held.first_key_value().map(|(key, _)| key.0)
     }

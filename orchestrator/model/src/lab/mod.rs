@@ -25,6 +25,7 @@ pub mod schema;
 mod script;
 mod script_copies;
 mod sheet;
+mod time_step;
 mod topology;
 mod utility;
 mod workload;
@@ -59,7 +60,7 @@ pub use merge::Setting;
 pub use policy::ChosenPolicy;
 pub use programs::Program;
 pub use script_copies::ScriptCopies;
-pub use topology::Provenance;
+pub use topology::{Place, Provenance};
 pub use workload::{
     Fetch, Length, Load, Locality, ObjectSize, ShotNoise, Spread, Trace, WarmupMode, Weibull,
     Window, Workload, chunk_frames,
@@ -112,6 +113,8 @@ keys! {
         reconverge: Option<Duration> = events::reconvergence().or(None),
         /// Has the metric `utility` worked out, with these weights.
         utility: Option<utility::Weights> = section().optional(),
+        /// The step of the time series. Default: about a fiftieth of the measurement.
+        time_step: Option<Duration> = time_step::kind().optional(),
         /// Ranges that the metrics must fall in.
         expect = expect::schema(),
         /// The map: one of `map`, `file`, `generate` and `links`.
@@ -250,6 +253,7 @@ impl Lab {
         };
         compatibility::check(&lab, &top)?;
         utility::check(&lab, &top)?;
+        time_step::check(&lab, &top)?;
         nfd::check(&lab, &top)?;
         programs::check(&lab, &top)?;
         lab.contents = contents::read(&lab)?;

@@ -5,7 +5,7 @@ use std::mem::take;
 
 use serde_yaml::Value;
 
-use super::keys::kinds::{choice, list, name, section, yes_or_no};
+use super::keys::kinds::{choice, list, name, number, section, yes_or_no};
 use super::keys::schemas::{self, see, text};
 use super::keys::{Keys, Kind, keys};
 use super::links::InlineLink;
@@ -25,6 +25,7 @@ pub const SOURCES: &[&str] = &["map", "file", "generate", "links"];
 pub const COMPANIONS: &[&str] = &["stand_in", "format", "routers", "provenance"];
 /// The group of the routers that access trees hang from.
 const ROOTS: &str = "roots";
+const FARTHEST: f64 = 1e15;
 const INLINE: &str = "inline links";
 /// The source that each of `COMPANIONS` goes with.
 const COMPANION_OF: [&str; 4] = ["map", "file", "links", "links"];
@@ -73,6 +74,18 @@ keys! {
         /// The ends of the links whose delay is a guess, in the map's order.
         pub assumed_delays: Vec<[String; 2]> =
             list(ends()).or_default().written_if(|it| !it.is_empty()),
+        /// Where to draw the routers that have coordinates.
+        pub layout: Vec<Place> = list(section()).or_default().written_if(|it| !it.is_empty()),
+    }
+
+    #[derive(Clone, Debug)]
+    pub struct Place {
+        /// Its name.
+        pub router: String = name().needed("name one"),
+        /// To the right.
+        pub x: f64 = number(-FARTHEST..=FARTHEST).or(0.0),
+        /// Upward.
+        pub y: f64 = number(-FARTHEST..=FARTHEST).or(0.0),
     }
 }
 
@@ -136,6 +149,7 @@ pub fn read(
     }
     check_draft(&draft).map_err(|problem| source.error(problem))?;
     let (roles, assumed_delays) = (take(&mut draft.roles), take(&mut draft.assumed_delays));
+    let layout = take(&mut draft.layout);
     let (map, pieces) = draft.largest_piece();
     if pieces.count > 1 && pieces.rival.is_none() {
         warnings.push(format!(
@@ -153,7 +167,11 @@ pub fn read(
         warnings
             .push(format!("{place}: the map's origins or consumers at {names} are dropped too"));
     }
-    let provenance = claim.settle(&map, &assumed_delays);
+    let is_drawn = |(router, place): &(String, [f64; 2])| {
+        map.router(router).is_some() && place.iter().all(|it| it.abs() <= FARTHEST)
+    };
+    let layout = layout.into_iter().filter(is_drawn).map(|(router, [x, y])| Place { router, x, y });
+    let provenance = Provenance { layout: layout.collect(), ..claim.settle(&map, &assumed_delays) };
     let roots: Vec<usize> = roots.iter().filter_map(|name| map.router(name)).collect();
     let groups =
         (!roots.is_empty() && map.router(ROOTS).is_none()).then(|| (ROOTS.to_owned(), roots));
@@ -210,6 +228,7 @@ impl Claim {
             links_sha256,
             stand_in: self.stand_in,
             assumed_delays: assumed_delays.collect(),
+            layout: Vec::new(),
         }
     }
 }
@@ -275,6 +294,7 @@ fn read_inline(
         return Ok((draft, Claim { source: INLINE.into(), ..Claim::default() }));
     };
     draft.assumed_delays = stored.assumed_delays;
+    draft.layout = stored.layout.into_iter().map(|it| (it.router, [it.x, it.y])).collect();
     let [sha256, links_sha256] =
         [stored.sha256, stored.links_sha256].map(|it| (!it.is_empty()).then_some(it));
     let claim = Claim { source: stored.source, sha256, links_sha256, stand_in: stored.stand_in };

@@ -24,6 +24,21 @@ impl Plan {
         (0..2 * self.links.len()).flat_map(|line| self.shapes_of(line))
     }
 
+    /// Whether a line has a rate at any time.
+    pub fn has_queue(&self, line: usize) -> bool {
+        self.shapes_of(line).any(|shape| shape.rate.is_some())
+    }
+
+    pub fn lines_with_queues(&self) -> Vec<usize> {
+        (0..2 * self.links.len()).filter(|&line| self.has_queue(line)).collect()
+    }
+
+    /// Whether the forwarders' logs lack something that the links' time series need.
+    pub fn needs_line_samples(&self) -> bool {
+        self.every_shape().any(|shape| shape.rate.is_some())
+            || self.consumers.iter().any(|it| it.access_link.is_some())
+    }
+
     /// Whether every packet of the whole run takes the same time on this line.
     pub fn is_steady(&self, line: usize) -> bool {
         let delay = self.links[line / 2].shapes[line % 2].delay;

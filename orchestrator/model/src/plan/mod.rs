@@ -16,6 +16,7 @@ use std::time::Duration;
 
 use emu_core::{
     FRAME_HEADER_BYTES, FaceId, FaceKind, Facts, NFD_SUPPRESSION, Name, NodeConfig, NodeId,
+    Sampling,
 };
 use serde::{Deserialize, Serialize};
 
@@ -64,8 +65,7 @@ pub struct Plan {
     pub has_directory: bool,
     pub has_trails: bool,
     pub reports_replica_counts: bool,
-    /// Whether a node may act by the clock of the phase: by events, or by its policy's ticks.
-    pub has_schedule: bool,
+    pub sampling: Sampling,
     /// Whether a policy forwards by the round trips or loads that it measures.
     pub steers_by_time: bool,
     pub marks: Vec<Mark>,
@@ -130,9 +130,7 @@ impl Plan {
             keeps_objects: lab.keeps_objects(),
             has_directory: lab.needs(|it| it.directory),
             reports_replica_counts: lab.needs(|it| it.replica_counts),
-            has_schedule: !lab.events.list.is_empty()
-                || lab.has_own_forwarding()
-                || !lab.programs.is_empty(),
+            sampling: lab.sampling(),
             steers_by_time: lab.needs(|it| it.round_trips),
             marks: Vec::new(),
             timeout: Duration::ZERO,

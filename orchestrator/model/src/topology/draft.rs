@@ -16,6 +16,8 @@ pub struct Draft {
     pub links: Vec<DraftLink>,
     /// The ends of the links whose delay is a guess.
     pub assumed_delays: Vec<[String; 2]>,
+    /// The x and y at which to draw the routers that have coordinates.
+    pub layout: Vec<(String, [f64; 2])>,
     pub roles: Roles,
     /// For a file that may have been repaired.
     pub as_read: Option<AsRead>,

@@ -86,6 +86,16 @@ impl Line {
         Some(self.last_arrival + (delay - jitter) + Duration::from_nanos(spread as u64))
     }
 
+    /// The frames that wait or are being sent at `time`, if no later one has been queued.
+    pub fn queued_at(&self, time: Time) -> u32 {
+        (self.departures.len() - self.departures.partition_point(|it| *it <= time)) as u32
+    }
+
+    /// How long a frame that is queued at `time` takes at the rate, once its turn has come.
+    pub fn time_to_send(&self, time: Time, bytes: usize) -> Duration {
+        self.shape_at(time).rate.map_or(Duration::ZERO, |rate| rate.time_to_send(bytes))
+    }
+
     /// When a frame has been sent at the rate, unless the queue is full.
     pub fn enqueue(&mut self, now: Time, bytes: usize) -> Option<Time> {
         while self.departures.pop_front_if(|departure| *departure <= now).is_some() {}

@@ -29,6 +29,12 @@ impl Batch {
         }
     }
 
+    /// The hit ratio and the latency in milliseconds. `None` if no request was answered.
+    pub fn means(self) -> Option<(f64, f64)> {
+        let count = self.satisfied as f64;
+        (self.satisfied > 0).then(|| (self.hits as f64 / count, self.latency_sum_ms / count))
+    }
+
     pub fn hit_ratio(batches: &[Self]) -> Option<Estimate> {
         Estimate::of_batches(batches.iter().map(|it| (it.hits as f64, it.satisfied as f64)))
     }

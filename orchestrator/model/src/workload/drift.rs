@@ -4,6 +4,8 @@
 //! the windows that are compared double too: the last half, the quarter before it, and the eighth
 //! before that.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Batch, Record};
 use crate::plan::Plan;
 use crate::statistics::Estimate;
@@ -27,12 +29,27 @@ const FILLING: f64 = 0.05;
 /// In standard errors: how far beyond a tolerance a change must be to prove a drift.
 const PROOF: f64 = 2.5;
 const TOLERANCE_WITHIN_MEASUREMENT: f64 = 0.01;
+/// The first batches are single requests, and are joined into rows of at least this share.
+const LEAST_ROW_SHARE: f64 = 0.01;
+
+/// A stretch of the warm-up: a row of `warmup.csv`.
+#[derive(Default, Serialize, Deserialize)]
+pub struct WarmupRow {
+    /// For objects, from the start until the stretch's end.
+    pub requests: u64,
+    pub hit_ratio: Option<f64>,
+    pub latency_mean_ms: Option<f64>,
+    /// In all caches, at the stretch's end.
+    pub cached: usize,
+}
 
 /// Follows the records of a warm-up.
 pub struct Drift {
     batches: Vec<Batch>,
     /// The copies in all caches at the end of each batch.
     copies: Vec<usize>,
+    /// The objects until then.
+    ends: Vec<u64>,
     current: Batch,
     chunks: u64,
     enough_objects: u64,
@@ -55,6 +72,7 @@ impl Drift {
         Self {
             batches: Vec::new(),
             copies: Vec::new(),
+            ends: Vec::new(),
             current: Batch::default(),
             chunks: 0,
             enough_objects: if has_caches { ENOUGH_OBJECTS } else { ENOUGH_OBJECTS_WITHOUT_CACHES },
@@ -73,6 +91,7 @@ impl Drift {
         if record.ends_download() && self.objects.is_multiple_of(batch_size) {
             self.batches.push(std::mem::take(&mut self.current));
             self.copies.push(count_copies());
+            self.ends.push(self.objects);
             let is_due = self.batches.len().is_multiple_of(BATCHES_BETWEEN_CHECKS);
             self.has_settled |= is_due && self.is_flat();
         }
@@ -82,6 +101,23 @@ impl Drift {
     /// drift. A cold start is never steady.
     pub fn is_steady(&self) -> bool {
         self.has_settled || (self.objects > 0 && !self.is_filling() && !self.has_moved())
+    }
+
+    /// `cached` is the number of copies at the end.
+    pub fn rows(&self, cached: usize) -> Vec<WarmupRow> {
+        let ends = self.ends.iter().copied().zip(self.copies.iter().copied());
+        let rest = (self.ends.last() < Some(&self.objects))
+            .then_some((&self.current, (self.objects, cached)));
+        let (mut rows, mut stretch, mut start) = (Vec::new(), Batch::default(), 0);
+        for (batch, (requests, cached)) in self.batches.iter().zip(ends).chain(rest) {
+            stretch = stretch.joined(*batch);
+            if (requests - start) as f64 > self.objects as f64 * LEAST_ROW_SHARE {
+                let (hit_ratio, latency_mean_ms) = std::mem::take(&mut stretch).means().unzip();
+                rows.push(WarmupRow { requests, hit_ratio, latency_mean_ms, cached });
+                start = requests;
+            }
+        }
+        rows
     }
 
     fn windows(&self) -> impl Iterator<Item = &[Batch]> {

@@ -21,8 +21,8 @@ mod zipf;
 
 pub use batch::Batch;
 pub use consumers::{Consumers, Demand};
-pub use drift::{Drift, moves_within};
-pub use phase::{PhaseReport, Stop};
+pub use drift::{Drift, WarmupRow, moves_within};
+pub use phase::{LineSample, PhaseReport, Stop};
 pub use record::{Answer, Journey, Outcome, Record};
 pub use stream::{Download, Traffic, first_serial};
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use emu_core::{FaceCounters, Phase};
+use emu_core::{FaceCounters, Phase, Sent};
 use serde::{Deserialize, Serialize};
 
 /// What the forwarders' logs cannot know of a phase.
@@ -28,6 +28,18 @@ pub struct PhaseReport {
     /// What each direction of each link dropped by its loss or queue. `None` if the network did
     /// not fall quiet, so that lost packets cannot be told from travelling ones.
     pub configured_drops: Option<Vec<u64>>,
+    /// In order of time.
+    pub line_samples: Vec<LineSample>,
+}
+
+/// The links at the end of a time step.
+#[derive(Serialize, Deserialize)]
+pub struct LineSample {
+    pub phase_ms: u64,
+    /// What each consumer has sent so far.
+    pub consumers: Vec<Sent>,
+    /// Lines with a rate, each with the frames in its queue.
+    pub queued: Vec<(usize, u32)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -40,6 +40,15 @@ impl Distribution {
         self.cumulative().find(|(_, count)| *count >= rank).map(|(millis, _)| millis)
     }
 
+    /// From the 1st to the 100th, or none.
+    pub fn percentiles_ms(&self) -> Vec<f64> {
+        let mut all = Vec::new();
+        for (millis, count) in self.cumulative() {
+            all.resize((100 * count / self.total) as usize, millis);
+        }
+        all
+    }
+
     /// Each distinct value in milliseconds, with how many are at or below it.
     pub fn cumulative(&self) -> impl Iterator<Item = (f64, u64)> {
         self.counts.iter().scan(0, |below, (micros, count)| {

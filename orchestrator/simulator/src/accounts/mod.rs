@@ -10,6 +10,7 @@ mod network_metrics;
 mod programs;
 mod rank_error;
 mod rows;
+mod series;
 mod spilling_table;
 mod tally;
 mod traffic;
@@ -33,6 +34,8 @@ use logs::Logs;
 use programs::ProgramAccounts;
 use rank_error::RankError;
 pub use rows::{DownloadRow, Fate, LinkRow, NodeRow, RequestRow, Role};
+use series::Series;
+pub use series::{LinkStep, NodeStep};
 pub use tally::Tally;
 use traffic::Traffic;
 use volume::Volume;
@@ -46,6 +49,7 @@ pub struct Accounts<'a> {
     tally: Tally,
     batches: Batches,
     logs: Logs,
+    series: Series,
     discovery: Discovery,
     volume: Volume,
     /// Where their requests are the measured ones.
@@ -57,6 +61,7 @@ pub struct Totals {
     pub batches: Batches,
     pub nodes: Vec<NodeRow>,
     pub traffic: Traffic,
+    pub series: Series,
     pub metrics: Metrics,
 }
 
@@ -77,6 +82,7 @@ impl<'a> Accounts<'a> {
             tally: Tally::default(),
             batches: Batches::default(),
             logs: Logs::new(plan),
+            series: Series::new(plan),
             discovery: Discovery::new(plan),
             volume: Volume::new(plan),
             programs: (!plan.programs.is_empty()).then(|| ProgramAccounts::new(plan)),
@@ -136,13 +142,20 @@ impl<'a> Accounts<'a> {
                 .iter()
                 .filter(|it| it.0 >= self.first_serial)
                 .for_each(|it| self.rank_error.add(node, it)),
+            LogLine::Sample(sample) => self.series.add(node, *sample),
             other => self.logs.add(node, other),
         }
         Ok(())
     }
 
     pub fn close(self, measurement: Option<&PhaseReport>) -> Result<Totals> {
-        let Self { plan, mut tally, batches, logs, .. } = self;
+        let Self { plan, mut tally, batches, logs, mut series, .. } = self;
+        for (index, node) in plan.nodes.iter().enumerate() {
+            // To ask each NFD for its counts at every step would spoil the timing.
+            if logs.totals[index].is_none() || (node.is_nfd && logs.has_nfd) {
+                series.forget(index);
+            }
+        }
         let (nodes, traffic) = (logs.rows(plan), Traffic::new(plan, &logs, measurement));
         let has_every_log = logs.totals.iter().all(Option::is_some) && tally.untraced == 0;
         let discovery = has_every_log.then(|| self.discovery.metrics(plan)).transpose();
@@ -175,7 +188,7 @@ impl<'a> Accounts<'a> {
                 ..unknowns::without_sources(metrics)
             };
         }
-        Ok(Totals { tally, batches, nodes, traffic, metrics })
+        Ok(Totals { tally, batches, nodes, traffic, series, metrics })
     }
 }
 

@@ -137,6 +137,7 @@ impl<const IS_DYNAMIC: bool> Strategy for Budget<IS_DYNAMIC> {
             request.header.set(REISSUED, 1);
         }
         if request.header.get(REISSUED).is_some() {
+            node.explain("a re-issued Interest does not probe");
             return request.follow_route(node);
         }
         let Some(next_hop) = node.onward(request.name, request.from) else {
@@ -153,6 +154,7 @@ impl<const IS_DYNAMIC: bool> Strategy for Budget<IS_DYNAMIC> {
             self.paid.insert(probe_key(request.name, launch(node, request, trail.face)), cost);
             node.count_trails(|it| it.paid = (it.paid.0 + 1, it.paid.1 + cost));
         }
+        node.explain(format_args!("{budget} of the budget is left"));
         // h ends at the egress router, so an Interest that has come this far leaves for nothing.
         let as_published = budget > 0.0 || next_hop.hops == 0;
         let goes_on = if self.is_authors_form { had_budget } else { as_published };

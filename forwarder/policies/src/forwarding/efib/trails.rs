@@ -142,6 +142,7 @@ pub fn launch(node: &Context, request: &mut Request, face: FaceId) -> Leg {
     let drawn = node.draw("efib").with(face.0.into()).below(usize::from(u16::MAX) - 1);
     request.header.leg = Leg::probe(1 + drawn as u16);
     request.header.set(OFF_PATH, node.now.0);
+    node.explain("a trail leads that way");
     request.forward(face);
     std::mem::replace(&mut request.header, on_path).leg
 }

@@ -88,6 +88,7 @@ impl<const BY_BANDWIDTH: bool> Forwarding for Searching<BY_BANDWIDTH> {
             && !patience.is_zero()
             && self.queries.start(node, request, node.now + patience)
         {
+            node.explain("it asks nearby routers for a copy first");
             return request.start_timer(patience);
         }
         self.leads.follow(node, request);

@@ -19,7 +19,7 @@ use super::up::{BackendOption, SlowdownOption};
 use super::{Exit, signals};
 use crate::console;
 use crate::installation::{Installation, resources};
-use crate::report;
+use crate::report::{self, Paper};
 use crate::sweep::{
     Adjustments, Experiment, JobId, MODES, Outline, Schedule, Shard, Slurm, SweepFolder, Task,
     run_here,
@@ -155,12 +155,12 @@ pub fn run(options: &Options, Installation { registry, programs }: &Installation
     }
 
     let own = own.iter().map(|it| it.id.clone()).collect();
-    let exit = conclude(&folder, outline.clone(), &own, &judge, options.json)?;
+    let exit = conclude(&folder, outline.clone(), &own, &judge, options.json, None)?;
     Ok(signals::exit_of(&cancel).unwrap_or(exit))
 }
 
 /// For `emu report`: gathers the runs that a folder has, and does none.
-pub fn redraw(path: &Path) -> Result<Exit> {
+pub fn redraw(path: &Path, paper: Option<Paper>) -> Result<Exit> {
     let folder = SweepFolder::open(path)?;
     let outline = folder.outline()?;
     let all: HashSet<JobId> = outline.runs().map(|(_, run)| run.job.clone()).collect();
@@ -172,7 +172,7 @@ pub fn redraw(path: &Path) -> Result<Exit> {
         ));
     }
     let judge = Judge::without_junit(outline.strict);
-    conclude(&folder, outline, &all, &judge, false)
+    conclude(&folder, outline, &all, &judge, false, paper)
 }
 
 /// Gathers every run, and answers for the `own` ones.
@@ -182,10 +182,11 @@ fn conclude(
     own: &HashSet<JobId>,
     judge: &Judge,
     is_json: bool,
+    paper: Option<Paper>,
 ) -> Result<Exit> {
     let (findings, (checks, page)) = folder.gather(outline, |findings| {
         let checks = conclusion::checks(own, findings);
-        report::draw_sweep(findings, &checks, &folder.root).map(|page| (checks, page))
+        report::draw_sweep(findings, &checks, &folder.root, paper).map(|page| (checks, page))
     })?;
     conclusion::show(&findings, &checks, &page, is_json)?;
     conclusion::rule(judge, own, &findings, &checks, &folder.root.path)

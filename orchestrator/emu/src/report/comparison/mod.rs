@@ -1,5 +1,6 @@
 //! Several runs side by side.
 
+mod paper;
 mod plots;
 mod settings;
 mod tables;
@@ -10,8 +11,9 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::Result;
 use emu_model::error::Checked;
 
-use super::figure::{Figure, Subject, render};
+use super::figure::{Album, Figure, Subject};
 use super::html::Page;
+use super::paper::Paper;
 use super::run::Run;
 use crate::results::{TIMEOUTS_DIFFER, side_by_side};
 
@@ -37,13 +39,13 @@ impl Comparison {
         Ok(Self { entries: folders.iter().map(entry).collect::<Checked<_>>()? })
     }
 
-    pub fn figures(&self) -> Result<Vec<Figure>> {
-        Ok(vec![
-            render(&plots::LatencyCdfs, self)?,
-            render(&plots::MeanLatency, self)?,
-            render(&plots::HitRatio, self)?,
-            render(&plots::Discovery, self)?,
-        ])
+    pub fn figures<'a>(&'a self, paper: Option<&'a mut Paper>) -> Result<Vec<Figure>> {
+        let mut album = Album { subject: self, figures: Vec::new(), paper };
+        album.add(&plots::LatencyCdfs)?;
+        album.add(&plots::MeanLatency)?;
+        album.add(&plots::HitRatio)?;
+        album.add(&plots::Discovery)?;
+        Ok(album.figures)
     }
 
     pub fn html(&self, figures: &[Figure]) -> String {
@@ -99,6 +101,12 @@ impl Subject for Comparison {
             true => format!("{count} runs of the same requests"),
             false => format!("{count} runs, not all of the same requests"),
         }
+    }
+
+    /// The runs' own are in their labels.
+    fn notes(&self) -> Vec<String> {
+        let differ = !self.all_alike(Run::has_the_requests_of);
+        differ.then(|| "the runs got different requests".into()).into_iter().collect()
     }
 
     fn has_assumed_delays(&self) -> bool {

@@ -8,19 +8,21 @@ use super::{Comparison, Entry};
 use crate::report::bars::{self, Bar};
 use crate::report::canvas::{
     ALERT_RED, Backend, CACHE_BLUE, Canvas, GREEN, GREY, INK, ORIGIN_ORANGE, PURPLE, SKY_BLUE,
-    shortened,
+    Style, shortened,
 };
 use crate::report::cdf::{self, Curve};
 use crate::report::figure::Plot;
+use crate::report::paper::Columns;
+use crate::report::swatch::Swatch;
 use crate::results::shown;
 
 const PALETTE: [RGBColor; 8] =
     [CACHE_BLUE, ORIGIN_ORANGE, GREEN, PURPLE, INK, SKY_BLUE, ALERT_RED, GREY];
-const FINDS: [(&str, RGBColor); 4] = [
-    ("caches only", CACHE_BLUE),
-    ("a cache and an origin", GREEN),
-    ("origin only", ORIGIN_ORANGE),
-    ("failed", GREY),
+const FINDS: [(&str, Style); 4] = [
+    ("caches only", Style { colour: CACHE_BLUE, pattern: 0 }),
+    ("a cache and an origin", Style { colour: GREEN, pattern: 3 }),
+    ("origin only", Style { colour: ORIGIN_ORANGE, pattern: 1 }),
+    ("failed", Style { colour: GREY, pattern: 7 }),
 ];
 
 pub struct LatencyCdfs;
@@ -46,12 +48,16 @@ impl Comparison {
         RGBColor(red, green, blue)
     }
 
+    fn style(&self, position: usize) -> Style {
+        Style { colour: self.colour(position), pattern: position }
+    }
+
     fn curves(&self) -> Vec<Curve<'_>> {
         let positioned = self.entries.iter().enumerate();
         positioned
             .map(|(position, entry)| Curve {
                 label: entry.plot_label(),
-                colour: self.colour(position),
+                style: self.style(position),
                 width: 2.0,
                 latency: &entry.run.latency,
             })
@@ -61,10 +67,14 @@ impl Comparison {
     fn bars(&self, digits: usize, metric: fn(&Metrics) -> Option<f64>) -> Vec<Bar> {
         let bar = |(position, entry): (usize, &Entry)| {
             let value = metric(&entry.run.summary.metrics);
-            let parts = value.map(|value| (value, self.colour(position))).into_iter().collect();
+            let parts = value.map(|value| (value, self.style(position))).into_iter().collect();
             Bar { label: entry.plot_label(), parts, note: Some(shown(value, digits, "")) }
         };
         self.entries.iter().enumerate().map(bar).collect()
+    }
+
+    fn printed_height_of_bars(&self, columns: Columns) -> f64 {
+        bars::printed_height(&self.bars(0, |_| None), columns)
     }
 
     fn height_of_bars(&self) -> u32 {
@@ -80,7 +90,7 @@ impl Plot<Comparison> for LatencyCdfs {
         500 + 23 * runs.entries.len() as u32
     }
 
-    fn legend(&self, runs: &Comparison) -> Vec<(String, RGBColor)> {
+    fn legend(&self, runs: &Comparison) -> Vec<(String, Swatch)> {
         cdf::legend(runs.curves())
     }
 
@@ -97,6 +107,10 @@ impl Plot<Comparison> for MeanLatency {
         runs.height_of_bars()
     }
 
+    fn printed_height(&self, runs: &Comparison, columns: Columns) -> f64 {
+        runs.printed_height_of_bars(columns)
+    }
+
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, runs: &Comparison) -> Result<()> {
         bars::draw(canvas, "Round-trip latency (ms)", &runs.bars(1, |it| it.latency_mean_ms))
     }
@@ -110,8 +124,12 @@ impl Plot<Comparison> for HitRatio {
         runs.height_of_bars()
     }
 
+    fn printed_height(&self, runs: &Comparison, columns: Columns) -> f64 {
+        runs.printed_height_of_bars(columns)
+    }
+
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, runs: &Comparison) -> Result<()> {
-        bars::draw(canvas, "Share of answers from caches", &runs.bars(3, |it| it.hit_ratio))
+        bars::draw(canvas, "Hit ratio", &runs.bars(3, |it| it.hit_ratio))
     }
 }
 
@@ -123,8 +141,12 @@ impl Plot<Comparison> for Discovery {
         runs.height_of_bars()
     }
 
-    fn legend(&self, _: &Comparison) -> Vec<(String, RGBColor)> {
-        FINDS.map(|(label, colour)| (label.into(), colour)).into()
+    fn printed_height(&self, runs: &Comparison, columns: Columns) -> f64 {
+        runs.printed_height_of_bars(columns)
+    }
+
+    fn legend(&self, _: &Comparison) -> Vec<(String, Swatch)> {
+        FINDS.map(|(label, style)| (label.into(), Swatch::Block(style))).into()
     }
 
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, runs: &Comparison) -> Result<()> {

@@ -1,11 +1,11 @@
 //! The hit ratio over time. A trend shows that the warm-up was too short.
 
 use anyhow::Result;
-use plotters::prelude::*;
 
 use crate::report::canvas::{Axis, Backend, CACHE_BLUE, Canvas, INK};
 use crate::report::figure::Plot;
 use crate::report::run::Run;
+use crate::report::swatch::Swatch;
 
 pub struct HitRatio;
 
@@ -13,9 +13,12 @@ impl Plot for HitRatio {
     const NAME: &str = "hit-ratio";
     const TITLE: &str = "Hit ratio over time";
 
-    fn legend(&self, run: &Run) -> Vec<(String, RGBColor)> {
+    fn legend(&self, run: &Run) -> Vec<(String, Swatch)> {
         let width = run.timeline.width_ms / 1e3;
-        vec![(format!("each {width} s"), CACHE_BLUE), ("since the start".into(), INK)]
+        vec![
+            (format!("each {width} s"), Swatch::MarkedLine(CACHE_BLUE.into())),
+            ("since the start".into(), Swatch::Line(INK.into())),
+        ]
     }
 
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, run: &Run) -> Result<()> {
@@ -32,11 +35,7 @@ impl Plot for HitRatio {
         let chart = area.chart(&run.time_axis(), &y)?;
         canvas.curve(&chart, &each, CACHE_BLUE, 1.0)?;
         for &point in &each {
-            chart.plotting_area().draw(&Circle::new(
-                point,
-                canvas.pixels(3.0),
-                CACHE_BLUE.filled(),
-            ))?;
+            Swatch::Marker(CACHE_BLUE.into()).draw(canvas, canvas.position(&chart, point))?;
         }
         canvas.curve(&chart, &so_far, INK, 2.0)?;
         run.mark_events(canvas, &chart)

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use emu_simulator::Distribution;
-use plotters::prelude::*;
 
-use crate::report::canvas::{Backend, CACHE_BLUE, Canvas, INK, ORIGIN_ORANGE, PURPLE};
+use crate::report::canvas::{Backend, CACHE_BLUE, Canvas, INK, ORIGIN_ORANGE, PURPLE, Style};
 use crate::report::cdf::{self, Curve};
 use crate::report::figure::Plot;
 use crate::report::run::Run;
+use crate::report::swatch::Swatch;
 
 pub struct LatencyCdf;
 
@@ -15,18 +15,19 @@ fn curves(run: &Run) -> Vec<Curve<'_>> {
     let [caches, origins] = &run.latency_by_source;
     // The first curve is wider, so that it shows where another covers it.
     let own = [
-        ("all answers", INK, 5.0, &run.latency),
+        ("all answers", INK, 4.0, &run.latency),
         ("from caches", CACHE_BLUE, 2.0, caches),
         ("from origins", ORIGIN_ORANGE, 2.0, origins),
     ];
     let twin = run.twin_latency.as_ref().map(|it| ("all in the simulated twin", PURPLE, 2.0, it));
-    let curve = |(label, colour, width, latency)| {
+    let curve = |(pattern, (label, colour, width, latency))| {
         let label = format!("{label} ({})", Distribution::count(latency));
-        Curve { label, colour, width, latency }
+        Curve { label, style: Style { colour, pattern }, width, latency }
     };
     own.into_iter()
         .take(if run.has_sources() { own.len() } else { 1 })
         .chain(twin)
+        .enumerate()
         .map(curve)
         .collect()
 }
@@ -35,7 +36,7 @@ impl Plot for LatencyCdf {
     const NAME: &str = "latency-cdf";
     const TITLE: &str = "Latency";
 
-    fn legend(&self, run: &Run) -> Vec<(String, RGBColor)> {
+    fn legend(&self, run: &Run) -> Vec<(String, Swatch)> {
         cdf::legend(curves(run))
     }
 

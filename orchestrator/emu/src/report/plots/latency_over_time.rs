@@ -1,11 +1,11 @@
 //! The latency of answered requests, by when they were sent.
 
 use anyhow::Result;
-use plotters::prelude::*;
 
 use crate::report::canvas::{Axis, Backend, CACHE_BLUE, Canvas, GREY};
 use crate::report::figure::Plot;
 use crate::report::run::Run;
+use crate::report::swatch::Swatch;
 
 pub struct LatencyOverTime;
 
@@ -13,9 +13,12 @@ impl Plot for LatencyOverTime {
     const NAME: &str = "latency-over-time";
     const TITLE: &str = "Latency over time";
 
-    fn legend(&self, run: &Run) -> Vec<(String, RGBColor)> {
+    fn legend(&self, run: &Run) -> Vec<(String, Swatch)> {
         let width = run.timeline.width_ms / 1e3;
-        vec![(format!("mean of each {width} s"), CACHE_BLUE), ("slowest".into(), GREY)]
+        vec![
+            (format!("mean of each {width} s"), Swatch::Line(CACHE_BLUE.into())),
+            ("slowest".into(), Swatch::Line(GREY.into())),
+        ]
     }
 
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, run: &Run) -> Result<()> {

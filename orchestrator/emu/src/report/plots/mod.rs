@@ -6,7 +6,9 @@ mod hit_ratio;
 mod latency_cdf;
 mod latency_over_time;
 mod outcomes;
+mod queues;
 mod served;
+mod warm_up;
 
 pub use busiest_links::BusiestLinks;
 pub use hit_map::HitMap;
@@ -14,4 +16,6 @@ pub use hit_ratio::HitRatio;
 pub use latency_cdf::LatencyCdf;
 pub use latency_over_time::LatencyOverTime;
 pub use outcomes::Outcomes;
+pub use queues::Queues;
 pub use served::Served;
+pub use warm_up::WarmUp;

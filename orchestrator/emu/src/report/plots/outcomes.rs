@@ -1,17 +1,19 @@
 //! How requests ended, by when they were sent.
 
 use anyhow::Result;
-use plotters::prelude::*;
 
-use crate::report::canvas::{ALERT_RED, Axis, Backend, Canvas, GREEN, ORIGIN_ORANGE, PURPLE};
+use crate::report::canvas::{
+    ALERT_RED, Axis, Backend, Canvas, GREEN, ORIGIN_ORANGE, PURPLE, Style,
+};
 use crate::report::figure::Plot;
 use crate::report::run::Run;
+use crate::report::swatch::Swatch;
 
-const KINDS: [(&str, RGBColor); 4] = [
-    ("answered at the first attempt", GREEN),
-    ("at a later one", ORIGIN_ORANGE),
-    ("timed out", ALERT_RED),
-    ("got a Nack", PURPLE),
+const KINDS: [(&str, Style); 4] = [
+    ("answered at the first attempt", Style { colour: GREEN, pattern: 7 }),
+    ("at a later one", Style { colour: ORIGIN_ORANGE, pattern: 1 }),
+    ("timed out", Style { colour: ALERT_RED, pattern: 0 }),
+    ("got a Nack", Style { colour: PURPLE, pattern: 3 }),
 ];
 
 pub struct Outcomes;
@@ -20,8 +22,8 @@ impl Plot for Outcomes {
     const NAME: &str = "outcomes";
     const TITLE: &str = "Outcomes over time";
 
-    fn legend(&self, _: &Run) -> Vec<(String, RGBColor)> {
-        KINDS.map(|(label, colour)| (label.into(), colour)).into()
+    fn legend(&self, _: &Run) -> Vec<(String, Swatch)> {
+        KINDS.map(|(label, style)| (label.into(), Swatch::Block(style))).into()
     }
 
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, run: &Run) -> Result<()> {
@@ -31,11 +33,9 @@ impl Plot for Outcomes {
         for ([start, end], it) in run.timeline.spans() {
             let counts = [it.answered - it.retried, it.retried, it.timed_out, it.refused];
             let (all, mut below) = (counts.iter().sum::<u64>() as f64, 0.0);
-            for (count, (_, colour)) in counts.into_iter().zip(KINDS).filter(|it| it.0 > 0) {
+            for (count, (_, style)) in counts.into_iter().zip(KINDS).filter(|it| it.0 > 0) {
                 let above = below + count as f64 / all;
-                chart
-                    .plotting_area()
-                    .draw(&Rectangle::new([(start, below), (end, above)], colour.filled()))?;
+                canvas.block(&chart, [(start, below), (end, above)], style)?;
                 below = above;
             }
         }

@@ -3,9 +3,10 @@
 use anyhow::Result;
 use plotters::style::RGBColor;
 
-use super::{panels, ranking};
-use crate::report::canvas::{self, Backend, Canvas, shortened};
+use super::{cdf, panels, ranking};
+use crate::report::canvas::{self, Backend, Canvas, Style, shortened};
 use crate::report::figure::Body;
+use crate::report::paper::in_words;
 use crate::results::Mode;
 use crate::sweep::tables::{self, Mean, Table};
 use crate::sweep::{
@@ -37,6 +38,14 @@ pub struct Chart<'a> {
     pub has_overlay: bool,
     pub panels: Vec<Panel<'a>>,
     pub columns: usize,
+    pub is_print: bool,
+}
+
+/// Some of a chart's panels, in rows of `columns`.
+pub struct Panels<'a> {
+    pub chart: &'a Chart<'a>,
+    pub panels: &'a [Panel<'a>],
+    pub columns: usize,
 }
 
 pub struct Panel<'a> {
@@ -46,7 +55,8 @@ pub struct Panel<'a> {
 }
 
 pub struct Mark<'a> {
-    /// Positions among the labels of x, and among the series or a bar's parts.
+    /// Positions among the labels of x, and among the series or a bar's parts. In a CDF, they are
+    /// those of the percentile and of the curve.
     pub x: usize,
     pub series: usize,
     pub is_overlay: bool,
@@ -58,12 +68,12 @@ pub struct Mark<'a> {
 }
 
 /// Past the palette, its colours come again, paler each time.
-pub fn colour(series: usize) -> RGBColor {
+pub fn style(series: usize) -> Style {
     let (RGBColor(red, green, blue), round) =
         (PALETTE[series % PALETTE.len()], series / PALETTE.len());
     let [red, green, blue] =
         [red, green, blue].map(|it| 255 - (f64::from(255 - it) / (1.0 + round as f64)) as u8);
-    RGBColor(red, green, blue)
+    Style { colour: RGBColor(red, green, blue), pattern: series }
 }
 
 /// Whether all that has run of these used the replica directory.
@@ -89,7 +99,12 @@ fn apart(labels: &[String], most: usize) -> Vec<String> {
 
 impl<'a> Chart<'a> {
     /// `None` if this grid has none of its points.
-    pub fn new(findings: &'a Findings, study: &'a Study, figure: &'a Figure) -> Option<Self> {
+    pub fn new(
+        findings: &'a Findings,
+        study: &'a Study,
+        figure: &'a Figure,
+        is_print: bool,
+    ) -> Option<Self> {
         let (axes, averaged) = study.split_axes(&figure.only, &figure.mean_over);
         let axis = |name: &String| axes.iter().find(|it| it.name == *name);
         if axes.iter().chain(&averaged).any(|it| it.labels.is_empty()) || figure.y.is_empty() {
@@ -108,20 +123,27 @@ impl<'a> Chart<'a> {
             has_overlay: !figure.places(MODE) && axis(&MODE.into())?.labels.len() > 1,
             panels: Vec::new(),
             columns: 1,
+            is_print,
             findings,
             study,
             figure,
             axes,
         };
-        let is_stacked = figure.kind == Kind::Stacked;
-        for quantities in figure.y.chunks(if is_stacked { figure.y.len() } else { 1 }) {
+        let percentiles: Vec<Quantity> = cdf::PERCENTS.map(Quantity::latency_percentile).collect();
+        let by_panel = match figure.kind {
+            Kind::Stacked => vec![&figure.y[..]],
+            Kind::Cdf => vec![&percentiles[..]],
+            _ => figure.y.chunks(1).collect(),
+        };
+        for quantities in by_panel {
             let panels: Vec<Panel> =
                 facets.iter().map(|it| chart.panel(it, quantities, &averaged)).collect();
             chart.panels.extend(panels);
         }
-        chart.series = match is_stacked {
-            true => figure.y.iter().map(|it| chart.title_of(&it.name())).collect(),
-            false => figure
+        chart.series = match figure.kind {
+            Kind::Cdf => chart.described(&chart.x),
+            Kind::Stacked => figure.y.iter().map(|it| chart.title_of(&it.name())).collect(),
+            _ => figure
                 .series
                 .iter()
                 .filter_map(|it| chart.axis(it))
@@ -149,13 +171,19 @@ impl<'a> Chart<'a> {
             let mut stack: Option<Sample> = None;
             for (part, quantity) in quantities.iter().enumerate() {
                 let sample = self.findings.sample(self.study, &labels, averaged, quantity);
+                stack = stack.filter(|_| self.figure.kind == Kind::Stacked);
                 let foot = stack.as_ref().and_then(Sample::interval).map_or(0.0, |it| it.mean);
                 stack = Some(stack.map_or(sample.clone(), |below| below.plus(&sample)));
                 let label = |axis: &str| labels.get(axis).cloned();
                 let series = self.figure.series.as_deref().and_then(label);
+                let x = position(&self.x.labels, label(&self.x.name)).unwrap_or(0);
+                let (x, series) = match self.figure.kind {
+                    Kind::Cdf => (part, x),
+                    _ => (x, position(&self.series, series).unwrap_or(part)),
+                };
                 marks.push(Mark {
-                    x: position(&self.x.labels, label(&self.x.name)).unwrap_or(0),
-                    series: position(&self.series, series).unwrap_or(part),
+                    x,
+                    series,
                     is_overlay: self.has_overlay && labels[MODE] == Mode::Emulated.name(),
                     interval: stack.as_ref().and_then(Sample::interval),
                     foot,
@@ -175,6 +203,7 @@ impl<'a> Chart<'a> {
         });
         let title = names.collect::<Vec<_>>().join(", ");
         let y_title = match quantities {
+            _ if self.figure.kind == Kind::Cdf => "share of answers at or below".into(),
             [only] => self.title_of(&only.name()),
             parts => self
                 .given_title(&Quantity(parts.iter().map(Quantity::name).collect()).name())
@@ -189,7 +218,8 @@ impl<'a> Chart<'a> {
     }
 
     pub fn title_of(&self, name: &str) -> String {
-        self.given_title(name).unwrap_or(name.into())
+        self.given_title(name)
+            .unwrap_or_else(|| if self.is_print { in_words(name) } else { name.into() })
     }
 
     fn axis(&self, name: &str) -> Option<&Axis> {
@@ -244,20 +274,21 @@ impl<'a> Chart<'a> {
 
     pub fn table(&self) -> Table {
         let mut columns = tables::varied_columns([self.study]);
-        columns.retain(|it| !self.figure.mean_over.contains(it));
+        columns.retain(|it| !self.figure.mean_over.contains(&it.axis));
         tables::means(self.findings, columns, self.marks().map(|it| &it.mean))
     }
 }
 
-impl Body for Chart<'_> {
+impl Body for Panels<'_> {
     fn draw<B: Backend>(&self, canvas: &Canvas<B>) -> Result<()> {
-        let areas =
-            canvas.area.split_evenly((self.panels.len().div_ceil(self.columns), self.columns));
-        for (panel, area) in self.panels.iter().zip(areas) {
-            let canvas = Canvas { area, scale: canvas.scale };
-            match self.figure.kind {
-                Kind::Ranked => ranking::draw(&canvas, self, panel)?,
-                _ => panels::draw(&canvas, self, panel)?,
+        let Self { chart, panels, columns } = *self;
+        let areas = canvas.area.split_evenly((panels.len().div_ceil(columns), columns));
+        for (panel, area) in panels.iter().zip(areas) {
+            let canvas = canvas.part(area);
+            match chart.figure.kind {
+                Kind::Ranked => ranking::draw(&canvas, chart, panel)?,
+                Kind::Cdf => cdf::draw(&canvas, chart, panel)?,
+                _ => panels::draw(&canvas, chart, panel)?,
             }
         }
         Ok(())

@@ -6,11 +6,13 @@ use plotters::style::text_anchor::HPos;
 
 use super::scale::Scale;
 use crate::report::canvas::{
-    ALERT_RED, Backend, Canvas, FAINT, GREY, INK, Point, TEXT_SIZE, shortened,
+    ALERT_RED, Backend, Canvas, FAINT, GREY, INK, PRINT_LINE, Point, Style, TEXT_SIZE, shortened,
+    wrapped,
 };
 
 pub const TICK_SIZE: f64 = 14.0;
 const CAP: f64 = 3.0;
+const LONGEST_TITLE: usize = 100;
 
 pub struct Frame<'a, B: Backend> {
     pub canvas: &'a Canvas<B>,
@@ -43,11 +45,21 @@ impl<'a, B: Backend> Frame<'a, B> {
                 .try_fold(0.0, |most: f64, it| canvas.width_of(&it.1, &font).map(|it| most.max(it)))
         };
         let (width, height) = canvas.size();
-        let left = widest(&y)? + if titles.y.is_empty() { 22.0 } else { 42.0 };
-        let (right, longest) = (width - 18.0, widest(&x)?);
+        let (line, edge) = if canvas.is_print() { (PRINT_LINE, 2.0) } else { (18.0, 10.0) };
+        let lines = |text: &str, room: f64| {
+            let width_of = |it: &str| canvas.width_of(it, &title_font).unwrap_or(0.0);
+            wrapped(&shortened(text, LONGEST_TITLE), room, width_of)
+        };
+        let y_title = lines(titles.y, height - 40.0);
+        let left = edge + line * y_title.len() as f64 + widest(&y)? + 12.0;
+        let (right, longest) = (width - edge - 8.0, widest(&x)?);
+        let middle = (left + right) / 2.0;
+        let [heading, x_title] =
+            [titles.panel, titles.x].map(|it| lines(it, 2.0 * (width - middle) - 4.0));
         let is_upright = has_names && (longest + 6.0) * x.ticks.len() as f64 > right - left;
-        let bottom = height - 34.0 - if is_upright { longest + 4.0 } else { 16.0 };
-        let top = if titles.panel.is_empty() { 12.0 } else { 32.0 };
+        let above_title = height - edge - line * x_title.len() as f64;
+        let bottom = above_title - 6.0 - if is_upright { longest + 4.0 } else { line };
+        let top = 10.0 + line * heading.len() as f64;
         let frame = Self { canvas, x, y, corners: [(left, bottom), (right, top)] };
 
         for (value, label) in &frame.y.ticks {
@@ -66,27 +78,23 @@ impl<'a, B: Backend> Frame<'a, B> {
             if is_upright {
                 frame.upright(label, (place, bottom + 8.0 + half), &font)?;
             } else if has_names || place - half > taken {
-                canvas.text(label, (place, bottom + 14.0), HPos::Center, &font)?;
+                canvas.text(label, (place, bottom + 5.0 + line / 2.0), HPos::Center, &font)?;
                 taken = place + half + 8.0;
             }
         }
         canvas.segment([(left, top), (left, bottom)], GREY, 1.0)?;
         canvas.segment([(left, bottom), (right, bottom)], GREY, 1.0)?;
-        let fitted = |text: &str, room: f64| shortened(text, ((room / 6.5) as usize).max(12));
-        let middle = (left + right) / 2.0;
-        canvas.text(
-            &fitted(titles.panel, right - left),
-            (middle, 18.0),
-            HPos::Center,
-            &title_font,
-        )?;
-        canvas.text(
-            &fitted(titles.x, right - left),
-            (middle, height - 16.0),
-            HPos::Center,
-            &title_font,
-        )?;
-        frame.upright(&fitted(titles.y, height), (20.0, (top + bottom) / 2.0), &title_font)?;
+        let after = |start: f64, lines: usize| start + line * (lines as f64 + 0.5);
+        for (start, text) in [(6.0, heading), (above_title, x_title)] {
+            for (position, text) in text.iter().enumerate() {
+                canvas.text(text, (middle, after(start, position)), HPos::Center, &title_font)?;
+            }
+        }
+        for (position, text) in y_title.iter().enumerate() {
+            let half = canvas.width_of(text, &title_font)? / 2.0;
+            let level = ((top + bottom) / 2.0).max(half + 2.0);
+            frame.upright(text, (after(edge, position), level), &title_font)?;
+        }
         Ok(frame)
     }
 
@@ -99,9 +107,9 @@ impl<'a, B: Backend> Frame<'a, B> {
         (left + self.x.share(x) * (right - left), bottom + self.y.share(y) * (top - bottom))
     }
 
-    pub fn block(&self, from: Point, to: Point, colour: RGBColor) -> Result<()> {
+    pub fn block(&self, from: Point, to: Point, style: Style) -> Result<()> {
         let ((x0, y0), (x1, y1)) = (self.at(from.0, from.1), self.at(to.0, to.1));
-        self.canvas.rectangle([(x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1))], colour.filled())
+        self.canvas.rectangle([(x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1))], style)
     }
 
     /// An interval between two places, upright or level.

@@ -2,9 +2,9 @@
 
 use emu_model::words::counted;
 
-use super::chart::{Chart, Mark, colour};
+use super::chart::{Chart, Mark, style};
 use super::ranking;
-use crate::report::canvas::{GREY, shortened};
+use crate::report::canvas::{GREY, shortened, wrapped};
 use crate::report::figure::{ASSUMED_DELAYS, Heading, ROW, WIDTH};
 use crate::report::swatch::Swatch;
 use crate::results::TIMEOUTS_DIFFER;
@@ -24,7 +24,8 @@ impl Chart<'_> {
         let lines = |letters: usize| (letters as f64 * 9.0 / f64::from(width)).ceil();
         let extra = lines(alerts.iter().map(|it| it.len() + 4).sum())
             + lines(legend.iter().map(|it| it.0.len() + 5).sum());
-        let caption = wrapped(&self.caption(), width as usize * 2 / 15);
+        let caption =
+            wrapped(&self.caption(), f64::from(width * 2 / 15), |it| it.chars().count() as f64);
         let extra = extra + caption.len() as f64 - 1.0;
         let panel_height = match (self.figure.kind, self.columns) {
             (Kind::Ranked, _) => ranking::height(self.x.labels.len()),
@@ -33,17 +34,9 @@ impl Chart<'_> {
             _ => 290.0,
         };
         let rows = self.panels.len().div_ceil(self.columns) as f64;
-        let usual_title = || {
-            let quantities: Vec<String> =
-                self.figure.y.iter().map(|it| self.title_of(&it.name())).collect();
-            format!("{} by {}", quantities.join(", "), self.title_of(&self.x.name))
-        };
         Heading {
             name: self.figure.stem(),
-            title: shortened(
-                &self.figure.title.clone().unwrap_or_else(usual_title),
-                width as usize / 11,
-            ),
+            title: shortened(&self.title(), width as usize / 11),
             caption,
             size: (width, (60.0 + extra * ROW + rows * panel_height) as u32),
             alerts,
@@ -51,10 +44,22 @@ impl Chart<'_> {
         }
     }
 
-    fn caption(&self) -> String {
+    pub fn title(&self) -> String {
+        let quantities = match self.figure.kind {
+            Kind::Cdf => vec!["latency up to the 99th percentile".into()],
+            _ => self.figure.y.iter().map(|it| self.title_of(&it.name())).collect(),
+        };
+        let usual = format!("{} by {}", quantities.join(", "), self.title_of(&self.x.name));
+        self.figure.title.clone().unwrap_or(usual)
+    }
+
+    pub fn caption(&self) -> String {
         let modes = self.axes.iter().filter(|it| it.name == MODE).map(|it| it.labels.join(" and "));
         let seeds = match self.samples().map(|it| it.planned).max().unwrap_or(0) {
             1 => "1 seed, so no intervals".into(),
+            count if self.figure.kind == Kind::Cdf => {
+                format!("each percentile's mean over {count} seeds")
+            }
             count => format!("means of {} with 95% intervals", counted(count, "seed")),
         };
         let averaged =
@@ -71,7 +76,7 @@ impl Chart<'_> {
         format!("{}: {}", shortened(&self.findings.outline.name, 40), parts.join("; "))
     }
 
-    fn alerts(&self) -> Vec<String> {
+    pub fn alerts(&self) -> Vec<String> {
         let has_no_logarithm = |it: &Mark| it.interval.is_some_and(|it| it.mean <= 0.0);
         let shows_time = self.figure.y.iter().any(|it| it.has_a_latency());
         let general = [
@@ -93,29 +98,16 @@ impl Chart<'_> {
             .collect()
     }
 
-    fn legend(&self) -> Vec<(String, Swatch)> {
-        let is_lines = self.figure.kind == Kind::Lines;
-        let swatch = |colour, series| {
-            if is_lines { Swatch::Marker(colour, series) } else { Swatch::Block(colour) }
-        };
+    pub fn legend(&self) -> Vec<(String, Swatch)> {
+        let is_lines = matches!(self.figure.kind, Kind::Lines | Kind::Cdf);
+        let swatch = if is_lines { Swatch::MarkedLine } else { Swatch::Block };
         let labels =
             self.shown(&self.series, 48, |series, it| it.series == series).into_iter().enumerate();
         let modes = [
-            ("simulated".into(), swatch(GREY, 0)),
+            ("simulated".into(), swatch(GREY.into())),
             ("emulated, on real packets".into(), Swatch::Ring(GREY)),
         ];
         let modes = modes.into_iter().filter(|_| self.has_overlay);
-        labels.map(|(series, label)| (label, swatch(colour(series), series))).chain(modes).collect()
+        labels.map(|(series, label)| (label, swatch(style(series)))).chain(modes).collect()
     }
-}
-
-fn wrapped(text: &str, most: usize) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace().map(|it| shortened(it, most)) {
-        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < most) {
-            Some(line) => *line += &format!(" {word}"),
-            None => lines.push(word),
-        }
-    }
-    lines
 }

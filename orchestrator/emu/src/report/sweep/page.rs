@@ -73,7 +73,7 @@ fn claims(page: &mut Page, findings: &Findings) {
 }
 
 /// Of what the figures show, and the usual two.
-fn means(findings: &Findings, study: &Study) -> Vec<Vec<String>> {
+pub fn means(findings: &Findings, study: &Study) -> Vec<Vec<String>> {
     let mut quantities: Vec<Quantity> = Vec::new();
     let usual = ["hit_ratio", "latency_mean_ms"].map(Quantity::of);
     for quantity in study.figures.iter().flat_map(|it| &it.y).chain(&usual) {

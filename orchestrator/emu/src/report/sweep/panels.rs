@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::chart::{Chart, Mark, Panel, colour};
+use super::chart::{Chart, Mark, Panel, style};
 use super::frame::{Frame, Titles};
 use super::scale::Scale;
 use crate::report::canvas::{Backend, Canvas, INK, Point};
@@ -50,7 +50,7 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Res
         let half = bar_width(chart) * 0.46;
         for Placed { mark, x } in simulated {
             let block = |top: Interval| {
-                frame.block((x - half, mark.foot), (x + half, top.mean), colour(mark.series))
+                frame.block((x - half, mark.foot), (x + half, top.mean), style(mark.series))
             };
             mark.interval.map_or(Ok(()), block)?;
         }
@@ -106,12 +106,12 @@ fn line<'a>(
     let own = placed.filter(|it| it.mark.series == series);
     let points: Vec<Option<Point>> =
         own.map(|it| Some(frame.at(it.x, it.mark.interval?.mean))).collect();
-    let mut pieces = points.windows(2).filter_map(|pair| Some([pair[0]?, pair[1]?]));
-    pieces.try_for_each(|ends| frame.canvas.segment(ends, colour(series), 2.0))
+    let mut pieces = points.split(Option::is_none).map(|it| it.iter().flatten().copied().collect());
+    pieces.try_for_each(|piece: Vec<Point>| frame.canvas.path(&piece, style(series), 2.0))
 }
 
 fn point(frame: &Frame<impl Backend>, chart: &Chart, Placed { mark, x }: &Placed) -> Result<()> {
-    let (kind, own) = (chart.figure.kind, colour(mark.series));
+    let (kind, own) = (chart.figure.kind, style(mark.series));
     let is_on_line = kind == Kind::Lines && !mark.is_overlay;
     let signs = mark.mean.sample.signs();
     let Some(top) = mark.interval else {
@@ -122,11 +122,14 @@ fn point(frame: &Frame<impl Backend>, chart: &Chart, Placed { mark, x }: &Placed
     if kind == Kind::Stacked && mark.series > 0 && top.mean == mark.foot {
         return Ok(());
     }
-    frame.whisker(top.ends().map(|end| frame.at(*x, end)), if is_on_line { own } else { INK })?;
+    frame.whisker(
+        top.ends().map(|end| frame.at(*x, end)),
+        if is_on_line { own.colour } else { INK },
+    )?;
     if mark.is_overlay {
-        Swatch::Ring(own).draw(frame.canvas, centre)?;
+        Swatch::Ring(own.colour).draw(frame.canvas, centre)?;
     } else if is_on_line {
-        Swatch::Marker(own, mark.series).draw(frame.canvas, centre)?;
+        Swatch::Marker(own).draw(frame.canvas, centre)?;
     }
     frame.signs(&signs, centre)
 }

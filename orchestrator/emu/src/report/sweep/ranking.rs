@@ -3,7 +3,7 @@
 use anyhow::Result;
 use plotters::style::text_anchor::HPos;
 
-use super::chart::{Chart, Mark, Panel, colour};
+use super::chart::{Chart, Mark, Panel, style};
 use super::frame::{Frame, Titles};
 use super::scale::Scale;
 use crate::report::canvas::{Backend, Canvas, INK, SKY_BLUE};
@@ -11,12 +11,18 @@ use crate::report::swatch::Swatch;
 use crate::sweep::Interval;
 
 const ROW: f64 = 20.0;
+const PRINTED_ROW: f64 = 12.0;
 const HALF_BAR: f64 = 0.36;
 /// For the figure at a bar's end.
 const NOTE_ROOM: f64 = 1.2;
+const PRINTED_NOTE_ROOM: f64 = 1.5;
 
 pub fn height(bars: usize) -> f64 {
     90.0 + ROW * bars as f64
+}
+
+pub fn printed_height(bars: usize) -> f64 {
+    64.0 + PRINTED_ROW * bars as f64
 }
 
 pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Result<()> {
@@ -24,10 +30,12 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Res
     let merit = |mark: &Mark| mark.interval.map_or(f64::NEG_INFINITY, |it| sign * it.mean);
     let mut bars: Vec<&Mark> = panel.marks.iter().filter(|it| !it.is_overlay).rev().collect();
     bars.sort_by(|a, b| merit(a).total_cmp(&merit(b)));
-    let labels = chart.shown(&chart.described(&chart.x), 40, |x, it| it.x == x);
+    let longest = if canvas.is_print() { 24 } else { 40 };
+    let labels = chart.shown(&chart.described(&chart.x), longest, |x, it| it.x == x);
     let label = |bar: &&Mark| labels[bar.x].clone();
     let marks = chart.scaled_with(panel).flat_map(|it| &it.marks);
-    let reach = marks.filter_map(|it| Some(it.interval?.ends()[1] * NOTE_ROOM));
+    let note_room = if canvas.is_print() { PRINTED_NOTE_ROOM } else { NOTE_ROOM };
+    let reach = marks.filter_map(|it| Some(it.interval?.ends()[1] * note_room));
     let titles = Titles { panel: &panel.title, x: &panel.y_title, y: "" };
     let frame = Frame::draw(
         canvas,
@@ -46,12 +54,12 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Res
                 frame.block(
                     (0.0, level - HALF_BAR),
                     (interval.mean, level + HALF_BAR),
-                    SKY_BLUE,
+                    SKY_BLUE.into(),
                 )?;
             }
             frame.whisker(interval.ends().map(|it| frame.at(it, level)), INK)?;
             if mark.is_overlay {
-                Swatch::Ring(colour(0)).draw(canvas, frame.at(interval.mean, level))?;
+                Swatch::Ring(style(0).colour).draw(canvas, frame.at(interval.mean, level))?;
             }
             end = end.max(interval.ends()[1]);
         }

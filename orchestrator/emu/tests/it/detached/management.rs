@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::programs::{fetch, produce};
-use super::{CHAIN, Detached};
+use super::{CAPTURE, CHAIN, Detached};
 
 fn entry<'a>(dataset: &'a Value, key: &str, value: &str) -> &'a Value {
     let found = dataset.as_array().unwrap().iter().find(|it| it[key] == value);
@@ -90,7 +90,7 @@ fn a_route_for_another_face_works_until_it_is_removed_or_expires_or_else_is_refu
     let (to_b, to_d) = (256, 257);
     let ask = |name| json!({"fetch": name, "lifetime": 1000});
     let mut brief = route("rib/register", "/app/brief", to_d);
-    (brief["expirationPeriod"], brief["flagCapture"]) = (1500.into(), true.into());
+    (brief["expirationPeriod"], brief["flags"]) = (1500.into(), CAPTURE.into());
     let outcomes = lab.ndnts(
         "c",
         json!([

@@ -25,6 +25,10 @@ cache: {size: 200}
 workload: {catalog: 1000, rate: 400, warmup: 200, requests: 200}
 ";
 
+/// The flags of a route.
+const CHILD_INHERIT: u64 = 1;
+const CAPTURE: u64 = 2;
+
 /// A lab named `lab`, which is removed when the test ends.
 pub struct Detached(pub Sandbox);
 

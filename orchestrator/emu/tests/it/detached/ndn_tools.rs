@@ -6,6 +6,8 @@ use crate::harness::{Sandbox, wait_until};
 fn start(setting: &str) -> Option<Detached> {
     let lab = Detached(Sandbox::privileged(CHAIN)?);
     lab.add_nfd()?;
+    // Tools that start at once would lock each other out of a new key store.
+    lab.write(".ndn/client.conf", "pib=pib-memory:\ntpm=tpm-memory:\n");
     lab.start_on("auto", &[setting]);
     Some(lab)
 }

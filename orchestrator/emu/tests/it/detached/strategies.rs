@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::programs::{fetch, produce};
-use super::{CHAIN, Detached};
+use super::{CAPTURE, CHAIN, CHILD_INHERIT, Detached};
 use crate::harness::{GRID, wait_until};
 
 fn python(lab: &Detached, node: &str, interests: Value, own_prefix: &str) -> Value {
@@ -19,10 +19,9 @@ fn a_programs_own_prefix_inherits_the_routes_of_a_shorter_one_unless_it_captures
         let outcome = python(&lab, node, json!([{"name": "/repo/insert/1"}]), "/repo/insert");
         assert_eq!(outcome[0]["name"], "/repo/insert/1", "at {node}");
     }
-    let register =
-        |capture| json!({"command": "rib/register", "name": "/repo/own", "flagCapture": capture});
+    let register = |flags| json!({"command": "rib/register", "name": "/repo/own", "flags": flags});
     let ask = json!({"fetch": "/repo/own/1", "lifetime": 1000});
-    let outcomes = lab.ndnts("r0", json!([register(false), ask, register(true), ask]));
+    let outcomes = lab.ndnts("r0", json!([register(CHILD_INHERIT), ask, register(CAPTURE), ask]));
     assert_eq!([1, 3].map(|it| outcomes[it]["name"].is_string()), [true, false]);
 }
 

@@ -15,6 +15,12 @@ impl Position {
         self.latitude.abs() <= 90.0 && self.longitude.abs() <= 360.0
     }
 
+    /// Whether they can be places on the Earth. NetworkX draws within 1 of the origin.
+    pub fn are_degrees(mut all: impl Iterator<Item = Self> + Clone) -> bool {
+        all.clone().all(Self::is_on_earth)
+            && all.any(|it| it.latitude.abs().max(it.longitude.abs()) > 1.0)
+    }
+
     /// Along the great circle.
     pub fn kilometres_to(self, other: Self) -> f64 {
         let [north_a, east_a, north_b, east_b] =

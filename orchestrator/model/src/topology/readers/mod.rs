@@ -6,6 +6,7 @@ mod attributes;
 mod brite;
 mod caida;
 mod cch;
+mod drawing;
 mod edges;
 mod estimate;
 mod fnss;

@@ -72,6 +72,7 @@ pub fn draft(mut listing: Listing, defaults: LinkDefaults) -> Parsed<(Draft, Vec
         routers: routers.names.iter().cloned().collect(),
         links: pairs.into_iter().map(link).collect(),
         assumed_delays: guessed.copied().map(names).collect(),
+        layout: routers.layout(),
         roles: routers.roles(&listing),
         as_read: Some(AsRead {
             routers: routers.names.len(),

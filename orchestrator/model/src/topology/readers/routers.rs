@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::drawing;
 use super::geography::Position;
 use super::listing::{Coordinates, Listing, Node, Parsed, Part};
 use crate::topology::{Roles, Sites, check_name};
@@ -67,10 +68,7 @@ impl Routers {
             }
             named.clear();
         }
-        // NetworkX draws within 1 of the origin.
-        let is_far_out = |it: Position| it.latitude.abs().max(it.longitude.abs()) > 1.0;
-        let are_degrees = unnamed.iter().all(|it| it.1.is_on_earth())
-            && unnamed.iter().any(|it| is_far_out(it.1));
+        let are_degrees = Position::are_degrees(unnamed.iter().map(|it| it.1));
         match (lacks_delay && !unnamed.is_empty(), are_degrees) {
             (true, true) => {
                 listing.warnings.push("positions are taken as longitude and latitude".into());
@@ -82,6 +80,13 @@ impl Routers {
         let mut positions = vec![None; self.nodes.len()];
         named.into_iter().for_each(|(router, position)| positions[router] = Some(position));
         Ok(positions)
+    }
+
+    pub fn layout(&self) -> Vec<(String, [f64; 2])> {
+        let placed = self.names.iter().zip(&self.nodes);
+        let (names, coordinates): (Vec<String>, Vec<_>) =
+            placed.filter_map(|(name, node)| Some((name.clone(), node.coordinates?))).unzip();
+        names.into_iter().zip(drawing::project(&coordinates)).collect()
     }
 
     pub fn roles(&self, listing: &Listing) -> Roles {

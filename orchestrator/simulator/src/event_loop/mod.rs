@@ -1,5 +1,7 @@
 //! The event loop of one phase.
 
+mod traced;
+
 use std::time::Duration;
 
 use anyhow::Result;
@@ -9,6 +11,8 @@ use emu_model::workload::{Consumers, Demand, Drift, PhaseReport, Stop};
 
 use crate::Observer;
 use crate::links::{Arrival, Event, Links};
+use crate::sampler::Sampler;
+use crate::tracing::Occurrence;
 
 pub struct EventLoop<'a> {
     nodes: &'a mut [Node],
@@ -25,6 +29,11 @@ pub struct EventLoop<'a> {
     /// The earliest `Deadline` that the agenda holds for each node.
     alarms: Vec<Time>,
     sends: Sends,
+    sampler: Option<Sampler>,
+    /// `Time::NEVER` without a sampler.
+    next_sample: Time,
+    /// How many packets have been sent. Only an observer with a tracer has them counted.
+    traced_crossings: Option<u64>,
 }
 
 impl<'a> EventLoop<'a> {
@@ -39,7 +48,12 @@ impl<'a> EventLoop<'a> {
         let start = nodes.first().map_or(Time(0), Node::now);
         nodes.iter_mut().for_each(|node| node.begin(phase, start));
         let consumers = Consumers::new(plan, Demand::prepare(plan, phase)?, start);
+        let takes_samples = phase == Phase::Measure && observer.wants_samples();
+        let sampler = takes_samples.then(|| Sampler::new(plan, start));
         Ok(Self {
+            next_sample: sampler.as_ref().map_or(Time::NEVER, |it| it.clock.due()),
+            sampler,
+            traced_crossings: observer.tracer().map(|_| 0),
             alarms: vec![Time::NEVER; nodes.len()],
             nodes,
             observer,
@@ -56,6 +70,7 @@ impl<'a> EventLoop<'a> {
 
     pub fn run(mut self) -> Result<PhaseReport> {
         let start = self.now;
+        self.begin_trace();
         self.node_ids().for_each(|node| self.set_alarm(node));
         let stopped = self.play_requests()?;
         let end = self.now;
@@ -66,10 +81,11 @@ impl<'a> EventLoop<'a> {
         {
             self.handle_next()?;
         }
+        // Nothing is due. This leaves every node at the same time, for the next phase.
+        self.nodes.iter_mut().try_for_each(|node| node.on_time(self.now, &mut self.sends))?;
+        self.end_step()?;
         for id in self.node_ids() {
             let node = &mut self.nodes[id.index()];
-            // Nothing is due. This leaves every node at the same time, for the next phase.
-            node.on_time(self.now, &mut self.sends)?;
             for line in LogLine::ending(self.phase, node, self.links.wiring.node_counters(id), 0) {
                 self.observer.on_log(id, line)?;
             }
@@ -85,6 +101,7 @@ impl<'a> EventLoop<'a> {
             consumers: self.links.wiring.consumer_counters(),
             latest_link_change: Duration::ZERO,
             configured_drops: Some(self.links.drops()),
+            line_samples: self.sampler.map(|it| it.line_samples).unwrap_or_default(),
         })
     }
 
@@ -102,12 +119,31 @@ impl<'a> EventLoop<'a> {
                 self.consumers.stop();
                 self.consumers_deadline = self.consumers.next_deadline();
             } else {
-                self.now = deadline;
+                self.advance_to(deadline)?;
+                self.trace(Occurrence::Deadline);
                 let outgoing = self.consumers.on_time(deadline);
                 self.after_consumers(outgoing)?;
             }
         }
         Ok(stopped)
+    }
+
+    #[inline(always)]
+    fn advance_to(&mut self, time: Time) -> Result<()> {
+        self.now = time;
+        while time >= self.next_sample && self.sampler.is_some() {
+            self.end_step()?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn end_step(&mut self) -> Result<()> {
+        if let Some(sampler) = &mut self.sampler {
+            sampler.end_step(self.nodes, &self.links, self.observer)?;
+            self.next_sample = sampler.clock.due();
+        }
+        Ok(())
     }
 
     fn reason_to_stop(&self) -> Option<Stop> {
@@ -124,11 +160,14 @@ impl<'a> EventLoop<'a> {
             return Ok(());
         };
         assert!(now >= self.now, "virtual time ran backwards");
-        self.now = now;
+        self.advance_to(now)?;
         let mut next = match event {
             Event::Arrival(frame) => self.links.receive(now, frame),
             Event::Queueing(frame) => {
-                self.links.enqueue(now, frame);
+                match self.is_traced() {
+                    true => self.enqueue_traced(frame),
+                    false => self.links.enqueue(now, frame),
+                }
                 None
             }
             Event::Deadline(node) => return self.on_deadline(node),
@@ -137,12 +176,16 @@ impl<'a> EventLoop<'a> {
             self.nodes[node.index()].prefetch_entries(packet);
         }
         while let Some(Arrival { time, at, packet }) = next {
-            self.now = time;
+            self.advance_to(time)?;
+            if self.is_traced() {
+                self.trace_arrival(at, &packet);
+            }
             let End::Node(node, face) = at else {
                 let outgoing = self.consumers.on_packet(time, &packet);
                 return self.after_consumers(outgoing);
             };
             self.nodes[node.index()].on_packet(time, face, packet, &mut self.sends)?;
+            self.trace_decisions(node);
             next = self.after_node(node)?;
         }
         Ok(())
@@ -154,7 +197,11 @@ impl<'a> EventLoop<'a> {
             return Ok(());
         }
         self.alarms[node.index()] = Time::NEVER;
+        if self.is_traced() {
+            self.trace_deadline(node);
+        }
         self.nodes[node.index()].on_time(self.now, &mut self.sends)?;
+        self.trace_decisions(node);
         self.schedule_sends(node)
     }
 
@@ -217,6 +264,9 @@ impl<'a> EventLoop<'a> {
     fn send(&mut self, from: End, packet: Box<Packet>, before: Time) -> Option<Arrival> {
         #[cfg(test)]
         self.observer.on_send(from, &packet);
+        if self.is_traced() {
+            return self.send_traced(from, packet, before);
+        }
         self.links.send(self.now, from, packet, before, |to, packet| {
             if let End::Node(node, _) = to {
                 self.nodes[node.index()].prefetch_searches(packet);

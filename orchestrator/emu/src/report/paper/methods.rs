@@ -1,0 +1,96 @@
+//! Sentences for a paper's methods section.
+
+use std::collections::BTreeSet;
+
+use emu_model::words::counted;
+
+use super::words::in_words;
+use crate::results::Summary;
+use crate::sweep::{MODE, Study};
+
+/// For the lines of a lab's description.
+const OPENINGS: [(&str, &str); 12] = [
+    ("map", "The map was"),
+    ("routing", "Forwarding was"),
+    ("origins", "Content came from"),
+    ("consumers", "Requests came from"),
+    ("caches", "The caches held"),
+    ("catalog", "The catalog had"),
+    ("requests", "We measured"),
+    ("background", "The background load was"),
+    ("programs", "The programs were"),
+    ("forwarder", "We ran"),
+    ("trace", "The trace had"),
+    ("patterns", "The requests had"),
+];
+pub const BATCH_MEANS: &str = "Intervals are at 95%, by the method of batch means within a run.";
+pub const OVER_SEEDS: &str = "Intervals are at 95%, by Student's t over the seeds.";
+
+pub fn set_up<'a>(lines: impl IntoIterator<Item = &'a [String; 2]>) -> Vec<String> {
+    let sentence = |[label, text]: &[String; 2]| {
+        let is_count = |it: &(&str, &str)| label == "requests" && it.0.parse::<u64>().is_ok();
+        let text = match text.split_once(' ').filter(is_count) {
+            Some((count, rest)) => format!("{count} requests {rest}"),
+            None => text.clone(),
+        };
+        match OPENINGS.iter().find(|(known, _)| known == label) {
+            Some((_, opening)) => format!("{opening} {text}."),
+            None => format!("The setting of {label} was {text}."),
+        }
+    };
+    lines.into_iter().map(sentence).collect()
+}
+
+pub fn grid(study: &Study) -> Vec<String> {
+    let axes = study.axes.iter().filter(|it| it.name != MODE);
+    let is_of_grid = |label: &str| label == "seeds" || axes.clone().any(|it| it.name == label);
+    let mut sentences = set_up(study.setup.iter().filter(|[label, _]| !is_of_grid(label)));
+    let varied = axes.map(|it| (in_words(&it.name), it.labels.join(", ")));
+    sentences.extend(varied.map(|(name, labels)| format!("We varied the {name} over {labels}.")));
+    let seeds: BTreeSet<u64> = study.runs.iter().map(|it| it.seed).collect();
+    sentences.push(format!("Each point was run with {}.", counted(seeds.len(), "seed")));
+    sentences
+}
+
+/// The tool, and how the runs were made.
+pub fn apparatus(summaries: &[&Summary]) -> Vec<String> {
+    let (emulated, simulated): (Vec<&Summary>, Vec<_>) =
+        summaries.iter().partition(|it| it.link_backend.is_some());
+    let all = |runs: &[&Summary], fact: &dyn Fn(&Summary) -> Option<String>| {
+        let facts: BTreeSet<String> = runs.iter().filter_map(|it| fact(it)).collect();
+        (!facts.is_empty()).then(|| Vec::from_iter(facts).join(" or "))
+    };
+    let versions = all(summaries, &|it| Some(it.version.clone()));
+    let links = all(&emulated, &|it| Some(it.link_backend?.name().into()));
+    let slowdowns = || emulated.iter().filter_map(|it| it.slowdown());
+    let clock = |(least, most): (f64, f64)| match most {
+        1.0 => "The lab ran in real time.".into(),
+        _ if least == most => format!(
+            "The lab's clock was slowed by a factor of {most}, and times are by that clock."
+        ),
+        _ => format!(
+            "The lab's clock was slowed by factors of {least} to {most}, and times are by that clock."
+        ),
+    };
+    let sentences = [
+        versions.map(|it| format!("We used emu {it}.")),
+        (!simulated.is_empty()).then(|| {
+            "Simulated results come from its discrete-event simulator, in virtual time.".into()
+        }),
+        links.map(|it| {
+            format!(
+                "Emulated results come from real packets: each node was a Linux network namespace, \
+             and the links were veth pairs that the {it} back end delayed."
+            )
+        }),
+        all(&emulated, &|it| it.nfd_version.clone()).map(|it| format!("NFD had the version {it}.")),
+        all(&emulated, &|it| Some(it.machine.describe()))
+            .map(|it| format!("The machine was {it}.")),
+        slowdowns().reduce(f64::min).zip(slowdowns().reduce(f64::max)).map(clock),
+        all(&emulated, &|it| Some(it.timing.verdict.name().into()))
+            .map(|it| format!("The tool rated the timing {it}.")),
+        all(summaries, &|it| it.idealised_because.clone())
+            .map(|it| format!("Results marked as idealised are so because {it}.")),
+    ];
+    sentences.into_iter().flatten().collect()
+}
