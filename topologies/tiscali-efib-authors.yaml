@@ -1,7 +1,7 @@
 # The EFIB default point as its authors ran it.
 #
 # The set-up behind the EFIB authors' stored results (github.com/oascigil/efib), which is not their
-# paper's Table 1, with the rules of their simulator. docs/efib.md has the differences.
+# paper's Table 1, with the rules of their simulator. docs/papers.md has the differences.
 extends: tiscali-efib.yaml
 origins:
   delay: 25ms

@@ -1,7 +1,7 @@
 # The EFIB paper's default point.
 #
 # Table 1 of Ascigil, Sourlas, Psaras and Pavlou, "A native content discovery mechanism for the
-# information-centric networks" (ICN 2017). docs/efib.md has the results.
+# information-centric networks" (ICN 2017). docs/papers.md has the results.
 # Its other schemes: --set forwarding=efib-static, efib-multicast, efib-stop-and-wait or nrr.
 # Its on-path NDN: --set forwarding=shortest-path --set cache.placement=probcache
 format: 1

@@ -127,3 +127,23 @@ def test_tables_read_the_same_after_a_spreadsheet_and_not_when_cut_short(box):
     file.write_text("".join(text.splitlines(keepends=True)[:-5]))
     with pytest.raises(emu.BadInput, match="has 495 rows, where the run had 500"):
         _ = emu.load("saved").requests
+
+
+def test_a_result_explains_its_requests_with_the_policys_own_reasons(box):
+    setting = box.policy("""
+        def on_data(self, node, data):
+            node.explain(f"it has come {data.hops} hops")
+            return data.hops == 1
+    """)
+    result = emu.sim("lab.yaml", set=dict([setting.split("=")]))
+    slowest = result.explain("slowest")
+    assert slowest.steps["duration_ms"].sum() == pytest.approx(
+        result.requests["latency_ms"].max(), abs=0.001
+    )
+    assert "it has come 1 hops" in str(slowest)
+    hits = result.requests.query("object == 1 and outcome == 'cache' and not aggregated")
+    assert (result.explain(object=1).steps["event"] == "hit").sum() >= len(hits) > 0
+    assert result.timeseries["hits"].sum() == result.nodes["hits"].sum()
+    assert result.link_timeseries["bytes"].sum() == result.links["bytes"].sum()
+    with pytest.raises(emu.BadInput, match="has no request 9999"):
+        result.explain(9999)

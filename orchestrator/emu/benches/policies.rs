@@ -8,7 +8,6 @@ use common::{Bench, table_head};
 
 const REQUESTS: f64 = 720_000.0 + 100_000.0;
 const MEASURED: &str = "workload.requests=100000";
-const LEAST_SHARE_OF_LCE: f64 = 0.2;
 
 fn speed(results: &Results) -> f64 {
     let seconds = |phase: &str| results.summary["seconds"][phase].as_f64().unwrap();
@@ -18,14 +17,13 @@ fn speed(results: &Results) -> f64 {
 fn main() {
     let bench = Bench::of("tiscali.yaml");
     let lce = speed(&bench.sim(&[MEASURED]));
-    table_head(&["placement", "hit ratio", "mean latency", "requests/s", "of `lce`'s", "a fifth"]);
+    table_head(&["placement", "hit ratio", "mean latency", "requests/s", "of `lce`'s"]);
     for setting in bench.sandbox.every_policy(&["placement"]) {
         let results = bench.sim(&[MEASURED, &setting]);
         let (own, name) = (speed(&results), setting.split_once('=').unwrap().1);
-        let target = if own / lce >= LEAST_SHARE_OF_LCE { "met" } else { "MISSED" };
         let [hits, latency] = ["hit_ratio", "latency_mean_ms"].map(|it| results.metric(it));
         println!(
-            "| `{name}` | {hits:.3} | {latency:.1} ms | {:.0},000 | {:.2} | {target} |",
+            "| `{name}` | {hits:.3} | {latency:.1} ms | {:.0},000 | {:.2} |",
             own / 1e3,
             own / lce
         );

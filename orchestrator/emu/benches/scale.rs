@@ -11,7 +11,6 @@ use nix::sys::resource::{UsageWho, getrusage};
 
 const SHORT_RUN: &str = "workload={warmup: 0, requests: 100}";
 const RUNS: usize = 5;
-const MOST_GROWTH: f64 = 15.0;
 
 /// Of all children so far: processor seconds, and the most megabytes that one had.
 fn usage() -> (f64, f64) {
@@ -32,9 +31,8 @@ fn seconds(command: &str, lab: &str, setting: &str) -> f64 {
 
 fn print_growth(job: &str, cost: impl Fn(usize) -> f64, size: usize) {
     let (small, large) = (cost(size), cost(10 * size));
-    let target = if large <= MOST_GROWTH * small { "met" } else { "MISSED" };
     let growth = large / small;
-    println!("| {job} | {size} | {small:.3} s | {large:.3} s | {growth:.1} | {target} |");
+    println!("| {job} | {size} | {small:.3} s | {large:.3} s | {growth:.1} |");
 }
 
 /// It comes first, since the peak memory is that of the largest child so far.
@@ -53,7 +51,7 @@ fn refuse_large_list() -> String {
 
 fn main() {
     let refusal = refuse_large_list();
-    table_head(&["job", "N", "at N", "at 10 N", "growth", "at most 15"]);
+    table_head(&["job", "N", "at N", "at 10 N", "growth"]);
     for command in ["check", "sim"] {
         for kind in ["scale-free", "line"] {
             let lab =

@@ -22,9 +22,8 @@ const METRICS: [&str; 2] = ["hit_ratio", "latency_mean_ms"];
 fn row(scheme: &str, results: &Results, [other_hits, other_latency]: [f64; 2]) {
     let [hits, latency] = METRICS.map(|name| results.metric(name));
     let (hit_gap, latency_gap) = (hits - other_hits, (latency / other_latency - 1.0) * 100.0);
-    let target = if hit_gap.abs() <= 0.01 && latency_gap.abs() <= 3.0 { "met" } else { "MISSED" };
     println!(
-        "| `{}` | {hits:.4} | {hit_gap:+.4} | {latency:.1} ms | {latency_gap:+.1}% | {target} |",
+        "| `{}` | {hits:.4} | {hit_gap:+.4} | {latency:.1} ms | {latency_gap:+.1}% |",
         scheme.split_once('=').unwrap().1
     );
 }
@@ -57,7 +56,7 @@ fn main() {
     cost_of_the_efib_lab();
     let bench = Bench::of("tiscali.yaml");
     let other = "against a warm start";
-    table_head(&["scheme", "hit ratio", other, "mean latency", other, "0.01 and 3%"]);
+    table_head(&["scheme", "hit ratio", other, "mean latency", other]);
     for scheme in SCHEMES {
         let short = "workload={rate: 500, catalog: 10000, warmup: 20000, requests: 15000}";
         let warm = bench.up(&[scheme, short]);

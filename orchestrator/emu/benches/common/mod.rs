@@ -10,6 +10,8 @@ use std::time::Duration;
 use std::{env, thread};
 
 use harness::{Results, Sandbox};
+#[allow(unused_imports)]
+pub use prerequisites::on_path;
 
 /// The kernel frees a lab's namespaces in the background, which would disturb the next run.
 pub const REST: Duration = Duration::from_secs(2);

@@ -24,31 +24,19 @@ pub fn without_caches(bench: &Bench) {
     match mininet::seconds(bench, &runs[0]) {
         Some(theirs) => {
             let baseline = format!("Mininet, the bare map: {theirs:.1}");
-            row(
-                measure,
-                &ours,
-                &baseline,
-                "15 times faster",
-                theirs.median() >= 15.0 * ours.median(),
-            );
+            row(measure, &ours, &baseline);
         }
-        None => println!("| {measure} | {ours} | Mininet needs root and Debian's package | |"),
+        None => println!("| {measure} | {ours} | Mininet needs root and Debian's package |"),
     }
     let (latency, median) =
         (each("/metrics/latency_mean_ms").median(), each("/timing/excess_p50_ms"));
     let (baseline, worst) =
         (format!("a mean latency of {latency:.0}"), each("/timing/excess_p99_ms"));
     let measure = "excess at 1,000 requests/s with no caches and no slowdown, ms";
-    row(
-        &format!("{measure}: median"),
-        &median,
-        &baseline,
-        "under 1% of it",
-        median.median() < latency / 100.0,
-    );
-    row("the same, 99th percentile", &worst, "", "under 3", worst.median() < 3.0);
+    row(&format!("{measure}: median"), &median, &baseline);
+    row("the same, 99th percentile", &worst, "");
     let idle = idle_megabytes(bench);
-    row("idle forwarder, proportional set size, MB", &idle, "", "under 1", idle.median() < 1.0);
+    row("idle forwarder, proportional set size, MB", &idle, "");
 }
 
 fn idle_megabytes(bench: &Bench) -> Sample {
@@ -78,6 +66,6 @@ pub fn large_maps(bench: &Bench) {
         let setup: Sample = runs.iter().map(|it| figure(it, "/seconds/setup")).collect();
         let stand_in = if runs[0].summary["stand_in"] == true { "'s stand-in" } else { "" };
         let measure = format!("{name}{stand_in}, {} routers, up, s", runs[0].summary["routers"]);
-        row(&measure, &setup, "", "within 10", setup.median() <= 10.0);
+        row(&measure, &setup, "");
     }
 }

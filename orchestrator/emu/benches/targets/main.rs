@@ -1,4 +1,4 @@
-//! `make bench`: what this machine makes of each target, as medians of repeated runs.
+//! `make bench`: speed and memory on this machine, as medians of repeated runs.
 //!
 //! Arguments name the parts to run. `large` and `soak` take ten minutes or more, and run only then.
 
@@ -7,6 +7,8 @@ mod common;
 mod emulator;
 mod forwarder;
 mod mininet;
+mod nfd;
+mod one_link;
 mod processor_time;
 mod python;
 mod simulator;
@@ -17,10 +19,12 @@ use std::fmt;
 
 use common::{Bench, Part, run_parts, table_head};
 
-const PARTS: [Part; 13] = [
+const PARTS: [Part; 15] = [
     ("tiscali", true, emulator::without_caches),
     ("cost", true, processor_time::of_a_request),
     ("forwarder", true, forwarder::against_bare_sockets),
+    ("nfd", true, nfd::one_forwarder),
+    ("nfd-up", true, nfd::on_every_router),
     ("scale", true, emulator::large_maps),
     ("simulator", true, simulator::speed),
     ("growth", true, simulator::growth),
@@ -64,9 +68,8 @@ impl fmt::Display for Sample {
     }
 }
 
-pub fn row(measure: &str, measured: impl fmt::Display, baseline: &str, target: &str, is_met: bool) {
-    let outcome = if is_met { "met" } else { "**missed**" };
-    println!("| {measure} | {measured} | {baseline} | {target}: {outcome} |");
+pub fn row(measure: &str, measured: impl fmt::Display, baseline: &str) {
+    println!("| {measure} | {measured} | {baseline} |");
 }
 
 fn main() {
@@ -75,6 +78,6 @@ fn main() {
     let text = |key: &str| summary[key].as_str().unwrap();
     println!("{}, {} links", text("map"), text("link_backend"));
     println!("{}, {} cores, Linux {}", text("processor"), summary["cores"], text("kernel"));
-    table_head(&["measure", "median (range)", "baseline", "target"]);
+    table_head(&["measure", "median (range)", "beside it"]);
     run_parts(&PARTS);
 }

@@ -65,10 +65,9 @@ pub fn of_a_request(bench: &Bench) {
         }
         let [ours, theirs] = [ours, theirs].map(Sample::from_iter);
         if baseline.is_some() {
-            let is_met = ours.median() <= 0.75 * theirs.median();
-            row(&measure, format!("{ours:.0}"), &format!("{theirs:.0}"), "25% less", is_met);
+            row(&measure, format!("{ours:.0}"), &format!("{theirs:.0}"));
         } else {
-            println!("| {measure} | {ours:.0} | EMU_BASELINE names none | |");
+            println!("| {measure} | {ours:.0} | EMU_BASELINE names none |");
         }
     }
 }

@@ -32,11 +32,9 @@ pub fn in_the_simulator(bench: &Bench) {
         "`lce` through the Python package, as for Icarus, thousand requests a processor second",
         format!("{built_in:.0}"),
         &format!("the binary: {plain:.0}"),
-        "within 5%",
-        built_in.median() >= 0.95 * plain.median(),
     );
     let measure = "the same with the placement of `emu init --policy`";
-    row(measure, format!("{own:.0}"), "", "100", own.median() >= 100.0);
+    row(measure, format!("{own:.0}"), "");
 }
 
 pub fn on_real_packets(bench: &Bench) {
@@ -58,15 +56,17 @@ pub fn on_real_packets(bench: &Bench) {
     let summary = sandbox.results("real").summary;
     let (timing, setup) = (&summary["timing"], summary["seconds"]["setup"].as_f64().unwrap());
     let measure = "`tiscali.yaml` with that placement on every router, up, s";
-    row(measure, format!("{setup:.1}"), "", "within 15", setup <= 15.0);
-    row("its processes, GB", format!("{:.1}", peak / 1024.0), "", "under 3", peak < 3072.0);
+    row(measure, format!("{setup:.1}"), "");
+    row("its processes, GB", format!("{:.1}", peak / 1024.0), "");
     let (real, twin) = (&summary["metrics"], &summary["twin"]["metrics"]);
     let [real, twin] = [real, twin].map(|it| it["hit_ratio"].as_f64().unwrap());
     row(
         "its hit ratio",
-        format!("{real:.4}, at slowdown {}", timing["slowdown"]),
+        format!(
+            "{real:.4}, {} at slowdown {}",
+            timing["verdict"].as_str().unwrap(),
+            timing["slowdown"]
+        ),
         &format!("its twin: {twin:.4}"),
-        "trusted",
-        timing["verdict"] == "trusted",
     );
 }

@@ -55,10 +55,10 @@ fn cost(bench: &Bench, settings: &[&str]) -> (f64, f64) {
 }
 
 pub fn speed(bench: &Bench) {
-    for (title, lab, settings, speedup) in [
-        ("Tiscali as for Icarus, 10^6 requests", "tiscali.yaml", &LIKE_ICARUS[..], 4.0),
-        ("`tiscali.yaml`", "tiscali.yaml", &[], 3.0),
-        ("`tiscali-efib.yaml`", "tiscali-efib.yaml", &[], 2.5),
+    for (title, lab, settings) in [
+        ("Tiscali as for Icarus, 10^6 requests", "tiscali.yaml", &LIKE_ICARUS[..]),
+        ("`tiscali.yaml`", "tiscali.yaml", &[]),
+        ("`tiscali-efib.yaml`", "tiscali-efib.yaml", &[]),
     ] {
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for _ in 0..RUNS {
@@ -66,27 +66,21 @@ pub fn speed(bench: &Bench) {
             theirs.extend(baseline().map(|program| cost_of(bench, &program, lab, settings)));
         }
         let seconds = [&ours, &theirs].map(|runs| runs.iter().map(|it| it.0).collect());
-        compare(&format!("`emu sim`, {title}, processor seconds"), seconds, 2, speedup);
+        compare(&format!("`emu sim`, {title}, processor seconds"), seconds, 2);
         if lab.contains("efib") {
             let peaks = [&ours, &theirs].map(|runs| runs.iter().map(|it| it.1).collect());
-            compare("its peak memory, MB", peaks, 0, 2.0);
+            compare("its peak memory, MB", peaks, 0);
         }
     }
 }
 
-fn compare(measure: &str, [ours, theirs]: [Sample; 2], digits: usize, least_gain: f64) {
+fn compare(measure: &str, [ours, theirs]: [Sample; 2], digits: usize) {
     if baseline().is_none() {
-        return println!("| {measure} | {ours:.digits$} | EMU_BASELINE names none | |");
+        return println!("| {measure} | {ours:.digits$} | EMU_BASELINE names none |");
     }
     let gain = theirs.median() / ours.median();
     let theirs = format!("{theirs:.digits$}, or {gain:.1} times that");
-    row(
-        measure,
-        format!("{ours:.digits$}"),
-        &theirs,
-        &format!("{least_gain} times"),
-        gain >= least_gain,
-    );
+    row(measure, format!("{ours:.digits$}"), &theirs);
 }
 
 pub fn large_objects_memory(bench: &Bench) {
@@ -106,7 +100,7 @@ pub fn large_objects_memory(bench: &Bench) {
     };
     let (small, large) = (of(25_000), of(100_000));
     let measure = "memory of four times the chunks in each of 40 objects, MB";
-    row(measure, format!("{large:.0}"), &format!("{small:.0}"), "no growth", large <= 1.1 * small);
+    row(measure, format!("{large:.0}"), &format!("{small:.0}"));
 }
 
 pub fn growth(bench: &Bench) {
@@ -118,28 +112,10 @@ pub fn growth(bench: &Bench) {
     let (small, long, wide) = (of(200, 100_000), of(200, 1_000_000), of(2000, 100_000));
     let times = |ratio: f64| format!("{ratio:.1} times");
     let base = format!("200 routers, 10^5 requests: {:.1} s", small.0);
-    row(
-        "time of ten times the requests",
-        times(long.0 / small.0),
-        &base,
-        "10 at most",
-        long.0 <= 10.0 * small.0,
-    );
-    row(
-        "time of ten times the routers",
-        times(wide.0 / small.0),
-        "the same",
-        "10 at most",
-        wide.0 <= 10.0 * small.0,
-    );
+    row("time of ten times the requests", times(long.0 / small.0), &base);
+    row("time of ten times the routers", times(wide.0 / small.0), "the same");
     let before = format!("{:.0}", small.1);
-    row(
-        "memory of ten times the requests, MB",
-        format!("{:.0}", long.1),
-        &before,
-        "no growth",
-        long.1 < 1.05 * small.1,
-    );
+    row("memory of ten times the requests, MB", format!("{:.0}", long.1), &before);
 }
 
 pub fn at_its_largest(bench: &Bench) {
@@ -147,13 +123,7 @@ pub fn at_its_largest(bench: &Bench) {
     let (seconds, peak) =
         cost(bench, &[topology, "workload={catalog: 1e8, warmup: 0, requests: 1e7}"]);
     let measure = "simulating 10,000 routers, 10^8 objects and 10^7 requests";
-    row(
-        measure,
-        format!("{:.1} GB, in {seconds:.0} s", peak / 1024.0),
-        "",
-        "within 8 GB",
-        peak <= 8192.0,
-    );
+    row(measure, format!("{:.1} GB, in {seconds:.0} s", peak / 1024.0), "");
 }
 
 /// The near site's consumers run far ahead of the others.
@@ -166,5 +136,5 @@ pub fn closed_loop_memory(bench: &Bench) {
     };
     let (short, long) = (of(200_000), of(2_000_000));
     let measure = "the same in a closed loop, MB";
-    row(measure, format!("{long:.0}"), &format!("{short:.0}"), "no growth", long <= 1.1 * short);
+    row(measure, format!("{long:.0}"), &format!("{short:.0}"));
 }

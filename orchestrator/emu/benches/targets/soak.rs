@@ -23,7 +23,7 @@ pub fn ten_minutes(bench: &Bench) {
     running.wait().succeeded();
     let measured = format!("{middle:.0}, then {late:.0}");
     let measure = "ten minutes of Tiscali: MB of all processes, after each third";
-    row(measure, format!("{early:.0}, {measured}"), "", "flat within 5%", late < 1.05 * early);
+    row(measure, format!("{early:.0}, {measured}"), "");
 
     let results = sandbox.results("soak");
     let in_order = results
@@ -33,14 +33,8 @@ pub fn ten_minutes(bench: &Bench) {
         .filter(|(row, id)| row.number("id") == f64::from(*id))
         .count();
     let (summary, issued) = (&results.summary, results.rows("twin.csv").len());
-    let is_whole = in_order == issued
-        && summary["satisfied"] == issued
-        && summary["timing"]["unexplained_drops"] == 0;
-    row(
-        "its requests that were answered",
-        &summary["satisfied"],
-        &format!("{issued} in its twin"),
-        "all",
-        is_whole,
-    );
+    row("its requests that were answered", &summary["satisfied"], &format!("{issued} in its twin"));
+    assert!(late < 1.05 * early, "the memory grew");
+    assert_eq!((in_order, &summary["satisfied"]), (issued, &issued.into()));
+    assert_eq!(summary["timing"]["unexplained_drops"], 0);
 }

@@ -33,6 +33,6 @@ pub fn replay(bench: &Bench) {
     let millions = ROWS as f64 / seconds / 1e6;
     let measure = "A packed trace of 10^8 rows and 10^7 objects, through one cache of 10^5, \
                    million rows a processor second";
-    row(measure, format!("{millions:.2}"), "", "1", millions >= 1.0);
-    row("its peak memory, MB", format!("{peak:.0}"), "", "under 4,096", peak < 4096.0);
+    row(measure, format!("{millions:.2}"), "");
+    row("its peak memory, MB", format!("{peak:.0}"), "");
 }

@@ -17,7 +17,7 @@ const POLICY: &str = include_str!("../../../../examples/python/starter.py");
 
 #[derive(Args)]
 pub struct Options {
-    /// The file to write; never over another [default: lab.yaml or experiment.yaml]
+    /// The file to write. An existing file is never overwritten [default: lab.yaml or experiment.yaml]
     file: Option<PathBuf>,
     /// The built-in lab or experiment to start from
     #[arg(long, value_name = "NAME", default_value = USUAL)]
@@ -25,7 +25,7 @@ pub struct Options {
     /// Write a policy in Python instead
     #[arg(long, value_name = "FILE.py", conflicts_with_all = ["file", "from"])]
     policy: Option<PathBuf>,
-    /// List the built-in ones
+    /// List the built-in labs and experiments
     #[arg(long, conflicts_with_all = ["file", "from", "policy"])]
     list: bool,
 }

@@ -16,10 +16,10 @@ const MOST_RUNS: usize = 100;
 
 #[derive(Args)]
 pub struct Options {
-    /// Folders that `emu up`, `sim` or `sweep` wrote. One is drawn in place; several runs are compared
+    /// Folders that `emu up`, `sim` or `sweep` wrote. One folder gets its plots drawn again; several are compared
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
-    /// Where a comparison goes; never over results [default: results/comparison-<UTC time>]
+    /// The folder for a comparison. Results are never overwritten [default: results/comparison-<UTC time>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Also write paper/: each figure as a PDF, each table as LaTeX, and a methods paragraph

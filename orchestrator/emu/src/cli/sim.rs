@@ -14,7 +14,7 @@ pub struct Options {
     lab: LabOptions,
     #[command(flatten)]
     run: RunOptions,
-    /// Keep no logs and no row for each request, and so draw no plots
+    /// Keep no logs, time series or rows of requests, and draw no plots
     #[arg(long)]
     no_records: bool,
 }

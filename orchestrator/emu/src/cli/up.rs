@@ -30,14 +30,14 @@ pub struct Options {
 
 #[derive(Args)]
 pub struct BackendOption {
-    /// What delays the links
+    /// What delays the packets: the kernel's netem, or emu's own relay
     #[arg(long, value_enum, ignore_case = true, default_value = "auto")]
     link_backend: BackendChoice,
 }
 
 #[derive(Args)]
 pub struct SlowdownOption {
-    /// Run lab time N times slower than the clock; auto takes about the least that keeps time
+    /// Run the lab's clock N times slower than real time; auto picks a factor that gives trusted timing
     #[arg(long, value_name = "auto|N", default_value = "auto", value_parser = read_slowdown)]
     slowdown: SlowdownChoice,
 }

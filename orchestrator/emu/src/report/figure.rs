@@ -103,7 +103,7 @@ impl<S: Subject> Album<'_, S> {
                 notes: subject.notes(),
                 legend: plot.legend(subject),
             };
-            let caption = format!("{}. {}.", P::TITLE, subject.caption());
+            let caption = format!("{} ({}).", P::TITLE, subject.caption());
             paper.add_figure(P::NAME, &caption, &sheet, &(plot, subject))?;
         }
         let heading = Heading {

@@ -72,7 +72,8 @@ pub fn add_run(paper: &mut Paper, run: &Run) {
 
     let mut sentences = methods::apparatus(&[summary]);
     sentences.extend(methods::set_up(&summary.description));
-    let warmup = summary.warmup.filter(|it| it.requests > 0);
+    let warmup =
+        summary.warmup.filter(|_| sentences.iter().any(|it| it.contains("an automatic warm-up")));
     sentences.extend(warmup.map(|it| format!("The warm-up had {} requests.", it.requests)));
     sentences.push(methods::BATCH_MEANS.into());
     sentences.extend(summary.doubts());

@@ -137,6 +137,10 @@ fn a_rate_spaces_frames_and_its_queue_overflows(backend: &str) {
     let sending_ms = link.number("bytes") / link.number("data") * 8.0 / 80.0;
     let rows = answered(&results);
     assert_eq!((rows.len(), &link["drops"]), (4, "6"));
+    let steps = results.rows("timeseries-links.csv").into_iter().filter(|it| &it["from"] == "far");
+    let mut queued: Vec<u32> = steps.filter_map(|it| it["queued"].parse().ok()).collect();
+    queued.dedup();
+    assert!(queued.ends_with(&[3, 2, 1, 0]), "{queued:?}");
     for (frames, row) in (1..).zip(&rows) {
         let expected = 20.0 + f64::from(frames) * sending_ms;
         assert!(row.number("latency_ms") >= expected - 1.0);

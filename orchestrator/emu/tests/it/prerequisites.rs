@@ -49,7 +49,7 @@ pub fn nfd_tool(name: &str) -> Option<PathBuf> {
     found
 }
 
-fn on_path(name: &str) -> Option<PathBuf> {
+pub fn on_path(name: &str) -> Option<PathBuf> {
     let folders = env::var("PATH").unwrap_or_default() + ":/usr/sbin:/sbin";
     env::split_paths(&folders).map(|it| it.join(name)).find(|it| it.is_file())
 }

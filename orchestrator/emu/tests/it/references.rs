@@ -56,7 +56,7 @@ fn agrees_with_icarus_at_a_zipf_of_1() {
     agrees_with_icarus_at("1.0");
 }
 
-/// The shares are the authors' stored results, from github.com/oascigil/efib. `docs/efib.md` has
+/// The shares are the authors' stored results, from github.com/oascigil/efib. `docs/papers.md` has
 /// their simulator's rules.
 #[test]
 fn efib_finds_what_its_authors_found() {

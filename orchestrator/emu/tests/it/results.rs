@@ -31,8 +31,8 @@ fn the_folder_has_every_promised_file_and_column() {
     let printed = sandbox.on_lab(&["up"], &[]).ended(0, &["measuring: 0 of 100"]).stdout;
     let out = format!("results/{}", sandbox.listing("results")[0]);
     assert!(out.starts_with("results/lab-20") && printed.contains(&format!("{out}/report.html")));
-    let files =
-        "lab.yaml links.csv logs nodes.csv plots report.html requests.csv summary.json twin.csv";
+    let files = "lab.yaml links.csv logs nodes.csv plots report.html requests.csv summary.json \
+         timeseries-links.csv timeseries.csv twin.csv";
     assert_eq!(sandbox.listing(&out).join(" "), files);
     let results = sandbox.results(&out);
     for (file, columns) in [

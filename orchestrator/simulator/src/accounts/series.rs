@@ -121,7 +121,8 @@ fn queues_at(
     let found = samples.binary_search_by_key(&time_ms, |it| it.phase_ms).ok();
     let read: HashMap<_, _> = found.iter().flat_map(|&it| &samples[it].queued).copied().collect();
     let length = |line| match plan.has_queue(line) && !is_drained {
-        true => read.get(&line).copied(),
+        // As in a link's `queue`, the frame that is being sent does not count.
+        true => read.get(&line).map(|it| it.saturating_sub(1)),
         false => Some(0),
     };
     (0..2 * plan.links.len()).map(length).collect()

@@ -22,7 +22,7 @@ pub struct Options {
     lab: LabName,
     /// The end of the link at which packets are seen
     a: String,
-    /// The other
+    /// The other end
     b: String,
     /// A new pcap file, or - for standard output
     #[arg(long, value_name = "FILE")]

@@ -12,7 +12,7 @@ pub struct Options {
     /// Running labs, as emu ls names them
     #[arg(value_name = "NAME")]
     names: Vec<String>,
-    /// Every detached lab of yours
+    /// Remove all your detached labs
     #[arg(long)]
     all: bool,
 }

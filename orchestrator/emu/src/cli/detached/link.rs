@@ -13,27 +13,27 @@ pub struct Options {
     lab: LabName,
     /// One end of the link
     a: String,
-    /// The other
+    /// The other end
     b: String,
-    /// One way, such as 20ms
+    /// The one-way delay, such as 20ms
     #[arg(long, allow_hyphen_values = true)]
     delay: Option<String>,
-    /// On either side of the delay, such as 1ms
+    /// How far the delay varies in either direction, such as 1ms
     #[arg(long, allow_hyphen_values = true)]
     jitter: Option<String>,
-    /// Such as 1%
+    /// The share of packets to lose, such as 1%
     #[arg(long, allow_hyphen_values = true)]
     loss: Option<String>,
-    /// Such as 10Mbit, or unlimited
+    /// The bit rate, such as 10Mbit, or unlimited
     #[arg(long, allow_hyphen_values = true)]
     rate: Option<String>,
-    /// Packets that may wait for the rate
+    /// How many packets may wait for transmission
     #[arg(long, allow_hyphen_values = true)]
     queue: Option<String>,
-    /// Lose every packet, and tell both routers
+    /// Take the link down. Both routers notice at once
     #[arg(long, conflicts_with_all = ["up", "one_way"])]
     down: bool,
-    /// Undo --down
+    /// Bring the link up again
     #[arg(long, conflicts_with = "one_way")]
     up: bool,
     /// Change only the direction from A to B

@@ -24,9 +24,9 @@ const FACE_COLUMNS: [&str; 7] =
 pub struct Options {
     #[command(flatten)]
     lab: LabName,
-    /// Without one, the lab's nodes and links are listed
+    /// The node to show. Without it, the lab's nodes and links are listed
     node: Option<String>,
-    /// Of each of a node's tables
+    /// How many rows of each table to show
     #[arg(long, value_name = "N", default_value_t = 40)]
     rows: u64,
     /// Print the same as JSON

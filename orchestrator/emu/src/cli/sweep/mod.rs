@@ -43,7 +43,7 @@ pub struct Options {
     /// Print the summary as JSON on standard output, and nothing else
     #[arg(long)]
     json: bool,
-    /// Run the experiment's small form
+    /// Run the smaller grid that the experiment's quick key describes
     #[arg(long)]
     quick: bool,
     /// Check and list the runs, with an estimate of their time, and write nothing

@@ -45,7 +45,7 @@ fn spelled(letter: char) -> Option<String> {
         '[' | ']' | '*' => return Some(format!("{{{letter}}}")),
         '\\' => r"\textbackslash{}",
         '^' => r"\textasciicircum{}",
-        '~' => r"\textasciitilde{}",
+        '~' => r"$\sim$",
         '<' => r"\textless{}",
         '>' => r"\textgreater{}",
         '|' => r"\textbar{}",

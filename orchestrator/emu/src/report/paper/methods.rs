@@ -9,8 +9,9 @@ use crate::results::Summary;
 use crate::sweep::{MODE, Study};
 
 /// For the lines of a lab's description.
-const OPENINGS: [(&str, &str); 12] = [
-    ("map", "The map was"),
+const OPENINGS: [(&str, &str); 13] = [
+    ("map", "The network had"),
+    ("events", "The events were:"),
     ("routing", "Forwarding was"),
     ("origins", "Content came from"),
     ("consumers", "Requests came from"),
@@ -29,9 +30,10 @@ pub const OVER_SEEDS: &str = "Intervals are at 95%, by Student's t over the seed
 pub fn set_up<'a>(lines: impl IntoIterator<Item = &'a [String; 2]>) -> Vec<String> {
     let sentence = |[label, text]: &[String; 2]| {
         let is_count = |it: &(&str, &str)| label == "requests" && it.0.parse::<u64>().is_ok();
-        let text = match text.split_once(' ').filter(is_count) {
-            Some((count, rest)) => format!("{count} requests {rest}"),
-            None => text.clone(),
+        let text = match (text.split_once(' ').filter(is_count), text.rsplit_once(": ")) {
+            (Some((count, rest)), _) => format!("{count} requests {rest}"),
+            (_, Some((source, size))) if label == "map" => format!("{size} (from {source})"),
+            _ => text.clone(),
         };
         match OPENINGS.iter().find(|(known, _)| known == label) {
             Some((_, opening)) => format!("{opening} {text}."),
@@ -44,9 +46,15 @@ pub fn set_up<'a>(lines: impl IntoIterator<Item = &'a [String; 2]>) -> Vec<Strin
 pub fn grid(study: &Study) -> Vec<String> {
     let axes = study.axes.iter().filter(|it| it.name != MODE);
     let is_of_grid = |label: &str| label == "seeds" || axes.clone().any(|it| it.name == label);
-    let mut sentences = set_up(study.setup.iter().filter(|[label, _]| !is_of_grid(label)));
-    let varied = axes.map(|it| (in_words(&it.name), it.labels.join(", ")));
-    sentences.extend(varied.map(|(name, labels)| format!("We varied the {name} over {labels}.")));
+    // The set-up is that of the first run, whose seed is only one of several.
+    let first_seed = study.runs.first().map(|it| format!(", seed {}", it.seed)).unwrap_or_default();
+    let lines = study.setup.iter().filter(|[label, _]| !is_of_grid(label));
+    let lines = lines.map(|[label, text]| [label.clone(), text.replace(&first_seed, "")]);
+    let mut sentences = set_up(&lines.collect::<Vec<_>>());
+    sentences.extend(axes.map(|axis| match (in_words(&axis.name), &axis.labels[..]) {
+        (name, [only]) => format!("The {name} was {only}."),
+        (name, labels) => format!("We varied the {name} over {}.", labels.join(", ")),
+    }));
     let seeds: BTreeSet<u64> = study.runs.iter().map(|it| it.seed).collect();
     sentences.push(format!("Each point was run with {}.", counted(seeds.len(), "seed")));
     sentences

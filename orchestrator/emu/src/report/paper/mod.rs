@@ -81,7 +81,7 @@ impl Paper {
         for (position, part) in parts.iter().enumerate() {
             let stem = self.add_file(&table.name, "tex", part.latex.clone().into());
             let caption = captioned(&part_of(&table.caption, position, parts.len()), "tab", &stem);
-            let content = format!(r"\input{{\emufolder {stem}.tex}}");
+            let content = format!(r"\smallskip\input{{\emufolder {stem}.tex}}");
             self.tables.push(float("table", part.columns, [caption, content]));
         }
     }

@@ -9,7 +9,8 @@ const LETTER: f64 = 4.3;
 const PADDING: f64 = 12.0;
 /// A column with a longer cell is set as paragraphs.
 const LONGEST_IN_A_LINE: usize = 40;
-const MOST_LINES: usize = 54;
+const NARROWEST_PARAGRAPH: f64 = 60.0;
+const MOST_LINES: usize = 48;
 
 pub struct Table {
     pub name: String,
@@ -77,8 +78,13 @@ impl Table {
             let starts_as_number = |it: &str| it.starts_with(|it: char| it.is_ascii_digit());
             column >= self.key_columns && rows.iter().any(|row| starts_as_number(&row[column]))
         };
+        // Paragraphs give way where the columns cannot be split up any further.
+        let (width, paragraphs) =
+            (self.width(columns), columns.iter().filter(|&&it| is_prose(it)).count());
+        let excess = (width - Columns::Two.points()).max(0.0) / paragraphs.max(1) as f64;
+        let paragraph = (LONGEST_IN_A_LINE as f64 * LETTER - excess).max(NARROWEST_PARAGRAPH);
         let alignment = |&column: &usize| match column {
-            _ if is_prose(column) => format!("p{{{:.0}pt}}", LONGEST_IN_A_LINE as f64 * LETTER),
+            _ if is_prose(column) => format!("p{{{paragraph:.0}pt}}"),
             _ if is_numeric(column) => "r".into(),
             _ => "l".into(),
         };
@@ -92,7 +98,6 @@ impl Table {
                 columns.iter().map(cell).collect::<Vec<_>>().join(" & ")
             )
         };
-        let width = self.width(columns);
         let notes = self.notes.iter().map(|note| {
             let (count, width) = (columns.len(), 0.85 * width.min(Columns::Two.points()));
             let text = format!(r"\raggedright {}", escaped(note));

@@ -1,16 +1,17 @@
 //! How requests ended, by when they were sent.
 
 use anyhow::Result;
+use plotters::style::RGBColor;
 
-use crate::report::canvas::{
-    ALERT_RED, Axis, Backend, Canvas, GREEN, ORIGIN_ORANGE, PURPLE, Style,
-};
+use crate::report::canvas::{ALERT_RED, Axis, Backend, Canvas, ORIGIN_ORANGE, PURPLE, Style};
 use crate::report::figure::Plot;
 use crate::report::run::Run;
 use crate::report::swatch::Swatch;
 
+/// Pale, so that failures stand out in grey too.
+const PALE_GREEN: RGBColor = RGBColor(0xa8, 0xde, 0xcf);
 const KINDS: [(&str, Style); 4] = [
-    ("answered at the first attempt", Style { colour: GREEN, pattern: 7 }),
+    ("answered at the first attempt", Style { colour: PALE_GREEN, pattern: 0 }),
     ("at a later one", Style { colour: ORIGIN_ORANGE, pattern: 1 }),
     ("timed out", Style { colour: ALERT_RED, pattern: 0 }),
     ("got a Nack", Style { colour: PURPLE, pattern: 3 }),

@@ -98,7 +98,7 @@ fn apart(labels: &[String], most: usize) -> Vec<String> {
 }
 
 impl<'a> Chart<'a> {
-    /// `None` if this grid has none of its points.
+    /// `None` if this grid has none of its points, or if it is a CDF of nothing but zeros.
     pub fn new(
         findings: &'a Findings,
         study: &'a Study,
@@ -157,7 +157,9 @@ impl<'a> Chart<'a> {
             4 => 2,
             count => count.min(3),
         };
-        Some(chart)
+        let is_zero = |it: &Mark| it.interval.is_some_and(|it| it.mean == 0.0);
+        let has_no_delays = figure.kind == Kind::Cdf && chart.marks().all(is_zero);
+        (!has_no_delays).then_some(chart)
     }
 
     fn panel(&self, facet: &Labels, quantities: &[Quantity], averaged: &[Axis]) -> Panel<'a> {
@@ -198,12 +200,12 @@ impl<'a> Chart<'a> {
         }
         let names = self.figure.panels.iter().filter_map(|name| {
             let axis = self.axis(name)?;
-            let labels = apart(&self.described(axis), 36);
+            let labels = apart(&self.described(axis), 60);
             Some(labels[position(&axis.labels, facet.get(name).cloned())?].clone())
         });
         let title = names.collect::<Vec<_>>().join(", ");
         let y_title = match quantities {
-            _ if self.figure.kind == Kind::Cdf => "share of answers at or below".into(),
+            _ if self.figure.kind == Kind::Cdf => "cumulative share".into(),
             [only] => self.title_of(&only.name()),
             parts => self
                 .given_title(&Quantity(parts.iter().map(Quantity::name).collect()).name())

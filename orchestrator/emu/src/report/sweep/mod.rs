@@ -7,6 +7,7 @@ mod heading;
 mod page;
 mod panels;
 mod paper;
+mod printed_table;
 mod ranking;
 mod scale;
 

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use super::chart::{Chart, Mark, Panel, Panels};
-use super::{cdf, page, ranking};
+use super::chart::{Chart, Panels};
+use super::{page, ranking};
 use crate::report::canvas::PRINT_LINE;
 use crate::report::paper::{Columns, Paper, Sheet, Table, methods, part_of, printed_width};
-use crate::sweep::{Findings, Kind, MODE};
+use crate::sweep::{Findings, Kind};
 
 /// Of a figure's panels, in pixels. A taller one is cut into parts, to fit on a page.
 const MOST_HEIGHT: f64 = 680.0;
@@ -15,7 +15,6 @@ const PANEL_HEIGHT: f64 = 190.0;
 const BAR_WIDTH: f64 = 9.0;
 /// Beside a panel's plot.
 const AXIS_ROOM: f64 = 60.0;
-const TABULATED_PERCENTS: [usize; 3] = [50, 95, 99];
 
 pub fn add_all(paper: &mut Paper, findings: &Findings) -> Result<()> {
     let summaries: Vec<_> = findings.results().filter_map(|it| it.summary.as_ref()).collect();
@@ -41,14 +40,18 @@ pub fn add_all(paper: &mut Paper, findings: &Findings) -> Result<()> {
             });
         }
     }
-    let claims =
-        findings.rulings().into_iter().map(|it| vec![it.claim.clone(), it.finding(), it.ours]);
-    let header = ["claim", "outcome", "ours"].map(String::from).into();
+    let has_studies = findings.outline.studies.len() > 1;
+    let row = |cells: [String; 4]| cells[usize::from(!has_studies)..].to_vec();
+    let header = row(["study", "claim", "outcome", "ours"].map(String::from));
+    let claims = findings
+        .rulings()
+        .into_iter()
+        .map(|it| row([it.study.clone(), it.claim.clone(), it.finding(), it.ours]));
     paper.add_table(&Table {
         name: "claims".into(),
         caption: format!("The claims of {}, and whether they hold.", findings.outline.name),
+        key_columns: header.len(),
         rows: std::iter::once(header).chain(claims).collect(),
-        key_columns: 3,
         notes: findings.doubts(),
     });
     Ok(())
@@ -59,11 +62,9 @@ impl Chart<'_> {
         let is_small = self.panels.len() == 1 && self.least_panel_width() <= Columns::One.pixels();
         let columns = paper.columns.unwrap_or(if is_small { Columns::One } else { Columns::Two });
         let fitting = (columns.pixels() / self.least_panel_width()) as usize;
-        let across = [self.columns, 3, 2].into_iter().find(|&it| it <= fitting.min(self.columns));
-        let across = if self.columns == 4 && fitting < 4 {
-            fitting.clamp(1, 2)
-        } else {
-            across.unwrap_or(1)
+        let across = match (self.columns, fitting) {
+            (4, 3) => 2,
+            _ => fitting.clamp(1, self.columns),
         };
         let height = self.panel_height(columns.pixels() / across as f64);
         let parts = self.panels.chunks(across * ((MOST_HEIGHT / height) as usize).max(1));
@@ -96,7 +97,7 @@ impl Chart<'_> {
             Kind::Lines if self.x.numbers().is_none() => labels * PRINT_LINE,
             Kind::Lines | Kind::Cdf => 0.0,
         };
-        AXIS_ROOM + plot.max(160.0)
+        AXIS_ROOM + plot.max(110.0)
     }
 
     fn panel_height(&self, width: f64) -> f64 {
@@ -115,75 +116,19 @@ impl Chart<'_> {
             }
     }
 
-    fn printed_caption(&self) -> String {
+    pub fn printed_caption(&self) -> String {
         let title = self.title();
         let mut letters = title.trim_end_matches('.').chars();
         let first = letters.next().map(|it| it.to_ascii_uppercase());
-        format!("{}. {}.", first.into_iter().chain(letters).collect::<String>(), self.caption())
+        let study = (!self.study.name.is_empty()).then(|| format!("; study {}", self.study.name));
+        let title: String = first.into_iter().chain(letters).collect();
+        format!("{title} ({}{}).", self.caption(), study.unwrap_or_default())
     }
 
-    fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<String> {
         let slowdown = self.samples().filter_map(|it| it.slowdown).reduce(f64::max);
         let clock = slowdown.filter(|&it| it > 1.0).map(|it| format!("clock slowed up to {it}×"));
         let is_idealised = self.samples().all(|it| it.idealised);
         clock.into_iter().chain(is_idealised.then(|| "idealised".into())).collect()
-    }
-
-    /// A row for each label of x, in each panel, and a column for each series.
-    fn printed_table(&self) -> Table {
-        let is_cdf = self.figure.kind == Kind::Cdf;
-        let has_quantities = self.panels.iter().any(|it| it.y_title != self.panels[0].y_title);
-        let facets: Vec<String> = self.figure.panels.iter().map(|it| self.title_of(it)).collect();
-        let x_labels =
-            self.shown(&self.x.labels, 40, |x, it| x == if is_cdf { it.series } else { it.x });
-        let keys = |panel: &Panel, mark: &Mark| -> Vec<(String, String)> {
-            let keys = [
-                has_quantities.then(|| ("metric".into(), panel.y_title.clone())),
-                (!facets.is_empty()).then(|| (facets.join(", "), panel.title.clone())),
-                Some((
-                    self.title_of(&self.x.name),
-                    x_labels[if is_cdf { mark.series } else { mark.x }].clone(),
-                )),
-                self.has_overlay.then(|| (MODE.into(), mark.mean.labels[MODE].clone())),
-            ];
-            keys.into_iter().flatten().collect()
-        };
-        let columns = match self.figure.kind {
-            Kind::Cdf => TABULATED_PERCENTS.map(|it| format!("{it}th percentile (ms)")).into(),
-            _ if !self.series.is_empty() => {
-                self.shown(&self.series, 40, |series, it| it.series == series)
-            }
-            _ if has_quantities => vec!["mean".into()],
-            _ => vec![self.panels[0].y_title.clone()],
-        };
-        let column = |mark: &Mark| match is_cdf {
-            true => TABULATED_PERCENTS.iter().position(|&it| it == cdf::percent(mark)),
-            false => Some(mark.series),
-        };
-        let (mut names, mut rows) = (Vec::new(), Vec::new());
-        for panel in &self.panels {
-            let mut marks: Vec<_> =
-                panel.marks.iter().filter_map(|it| Some((it, column(it)?))).collect();
-            let row_of = |mark: &Mark| (if is_cdf { mark.series } else { mark.x }, mark.is_overlay);
-            marks.sort_by_key(|(mark, _)| row_of(mark));
-            for row in marks.chunk_by(|a, b| row_of(a.0) == row_of(b.0)) {
-                let mut cells = vec![String::new(); columns.len()];
-                for &(mark, column) in row {
-                    let sample = &mark.mean.sample;
-                    cells[column] = sample.interval().map_or("n/a".into(), |it| it.shown(&[]))
-                        + &sample.signs();
-                }
-                let labels: Vec<String>;
-                (names, labels) = keys(panel, row[0].0).into_iter().unzip();
-                rows.push([labels, cells].concat());
-            }
-        }
-        Table {
-            name: self.figure.stem(),
-            caption: self.printed_caption(),
-            key_columns: names.len(),
-            rows: [vec![[names, columns].concat()], rows].concat(),
-            notes: [self.alerts(), self.notes()].concat(),
-        }
     }
 }

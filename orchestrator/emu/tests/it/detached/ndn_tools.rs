@@ -40,10 +40,11 @@ fn tools_work_and_exit(setting: &str) {
     await_route(&lab, "/file");
     shell(&lab, "a", "ndncatchunks -q /file | cmp - file");
 
+    // NFD answers from its last list of routes for a second.
     let queries = "nfdc status; nfdc face list; nfdc route list; nfdc cs info; nfdc strategy list; \
         nfdc status report; nfdc strategy set /sync /localhost/nfd/strategy/multicast; \
         nfdc route add /x udp4://198.18.0.1:6363; nfdc face create udp4://198.18.0.1:6363; \
-        nfdc route show /x; nfdc route remove /x udp4://198.18.0.1:6363";
+        sleep 2; nfdc route show /x; nfdc route remove /x udp4://198.18.0.1:6363";
     let shown = shell(&lab, "a", queries);
     for part in
         ["capacity=200", "prefix=/emu/0", "strategy-set", "face-exists", "prefix=/x nexthop"]

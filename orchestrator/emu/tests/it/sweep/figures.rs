@@ -126,7 +126,7 @@ fn users_names_stay_text_in_tables_figures_and_paths() {
     let plots = sandbox.listing("out/plots").into_iter().map(|it| format!("out/plots/{it}"));
     let files: Vec<String> =
         plots.chain(["runs", "summary", "claims"].map(|it| format!("out/{it}.csv"))).collect();
-    assert_eq!(files.len(), 9);
+    assert_eq!(files.len(), 12);
     for file in files.iter().filter(|it| it.ends_with(".csv")) {
         let text = sandbox.read(file);
         assert!(

@@ -2,6 +2,7 @@
 
 mod bad_experiments;
 mod built_in;
+mod cdf;
 mod claims;
 mod figures;
 mod grid;

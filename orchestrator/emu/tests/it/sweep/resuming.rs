@@ -80,7 +80,17 @@ fn a_changed_lab_file_or_program_reuses_no_stale_run() {
         ["1", "2"]
     );
     sandbox.emu(&["report", "out"]).ended(0, &["left out 1 run"]);
-    assert_eq!(sandbox.listing("out/plots"), ["stretch.csv", "stretch.png", "stretch.svg"]);
+    assert_eq!(
+        sandbox.listing("out/plots"),
+        [
+            "latency-cdf.csv",
+            "latency-cdf.png",
+            "latency-cdf.svg",
+            "stretch.csv",
+            "stretch.png",
+            "stretch.svg"
+        ]
+    );
 
     sandbox.write("map.intra", "r1 r2 6\nr2 r3 10\n");
     sandbox.sweep("out", &map).ended(0, &["0 done already"]);
