@@ -198,6 +198,9 @@ fn complete(document: &mut Value, command: &str) {
     } else if let Some(link) = topology.get_mut("links").map(|it| &mut it[0]) {
         (link["a"], link["b"]) = ("r1".into(), "r2".into());
     }
+    if let Some(program) = document.pointer_mut("/programs/0") {
+        program["run"] = "true".into();
+    }
     if let Some(event) = document.pointer_mut("/events/0") {
         (event["at"], event["stop"]) = ("1s".into(), true.into());
     }

@@ -40,10 +40,12 @@ pub fn escaped(text: &str) -> String {
 
 fn spelled(letter: char) -> Option<String> {
     let command = match letter {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => return Some(format!("\\{letter}")),
+        '#' | '%' | '&' | '_' | '{' | '}' => return Some(format!("\\{letter}")),
         // At the start of a row, they would be read as part of the line break before it.
         '[' | ']' | '*' => return Some(format!("{{{letter}}}")),
         '\\' => r"\textbackslash{}",
+        // The usual command takes a font that many installations have only as bitmaps.
+        '$' => r"{\char36}",
         '^' => r"\textasciicircum{}",
         '~' => r"$\sim$",
         '<' => r"\textless{}",
