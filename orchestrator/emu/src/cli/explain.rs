@@ -21,7 +21,7 @@ pub struct Options {
     #[arg(long = "request", value_name = "ID", group = "subject", value_delimiter = ',')]
     requests: Vec<Selection>,
     /// Show when copies of this object were stored, hit and evicted
-    #[arg(long, value_name = "N", group = "subject")]
+    #[arg(long, value_name = "N", group = "subject", value_parser = object_number)]
     object: Option<u64>,
     /// Show only this router's copies
     #[arg(long, value_name = "R", conflicts_with = "requests")]
@@ -29,6 +29,13 @@ pub struct Options {
     /// Print each explanation as one line of JSON
     #[arg(long)]
     json: bool,
+}
+
+fn object_number(text: &str) -> Result<u64, &'static str> {
+    text.parse().map_err(|_| {
+        "give a number from the column object of requests.csv; if a trace names its objects, they \
+         are numbered by popularity, from 1"
+    })
 }
 
 pub fn run(options: &Options, registry: &Registry) -> Result<Exit> {

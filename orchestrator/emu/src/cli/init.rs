@@ -56,7 +56,7 @@ pub fn run(Options { file, from, policy, list }: &Options) -> Result<()> {
             return Err(BadInput::at(path.display(), "must end in .py, as mine.py does").into());
         }
         let next = format!("emu sim starter.yaml --set cache.placement={}:Nth", path.display());
-        return write(path, POLICY, "--policy mine.py", &next);
+        return write(path, POLICY, "--policy another.py", &next);
     }
     if *list {
         let rows = templates().map(|it| {
@@ -76,7 +76,7 @@ pub fn run(Options { file, from, policy, list }: &Options) -> Result<()> {
             )
         })?;
     let path = file.clone().unwrap_or(format!("{}.yaml", template.kind).into());
-    write(&path, template.text, "mine.yaml", &format!("{} {}", template.command, path.display()))
+    write(&path, template.text, "another.yaml", &format!("{} {}", template.command, path.display()))
 }
 
 /// `example` is the arguments of a call that names a new file, and `next` the command to try then.

@@ -36,7 +36,7 @@ impl Stage {
     fn of(Progress { stage, unit, total, .. }: Progress) -> Self {
         let template = match total {
             Some(_) => format!("{{prefix:10}} {{wide_bar}} {{pos}}/{{len}} {unit}, {{eta}} left"),
-            None => format!("{{prefix:10}} {{pos}} {unit}, until it settles"),
+            None => format!("{{prefix:10}} {{pos}} {unit} so far; it ends when the results settle"),
         };
         let bar = console::bar(total.unwrap_or(u64::MAX), &template);
         Self { bar: bar.map(|bar| bar.with_prefix(stage)), last_line: None, last_event: None }
@@ -55,7 +55,7 @@ impl Stage {
             self.last_line = Some(Instant::now());
             console::note(match total {
                 Some(all) => format!("{stage}: {done} of {all} {unit}"),
-                None => format!("{stage}: {done} {unit}, until it settles"),
+                None => format!("{stage}: {done} {unit} so far; it ends when the results settle"),
             });
         }
     }

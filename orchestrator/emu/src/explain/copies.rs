@@ -178,8 +178,10 @@ pub fn explain_object(
     };
 
     let place = router.map_or("in all routers".into(), |it| format!("in {it}"));
-    let mut lines =
-        vec![format!("Object {object} had {} in the measurement.", counted(requests, "request"))];
+    let mut lines = vec![format!(
+        "Object {object} had {} in the measurement, from all consumers.",
+        counted(requests, "request")
+    )];
     lines.extend(
         run.is_emulated()
             .then(|| "All that follows is of the simulated twin, not of the real packets.".into()),

@@ -79,5 +79,10 @@ pub fn table(steps: &[Step]) -> String {
             if step.side_branch { format!("({})", step.detail) } else { step.detail.clone() },
         ]);
     }
-    console::table(&rows)
+    match steps.iter().any(|it| it.duration_ms > 0.0) {
+        true => console::table(&rows),
+        false => console::table(&Vec::from_iter(
+            rows.into_iter().map(|[time, _, node, event]| [time, node, event]),
+        )),
+    }
 }

@@ -8,7 +8,7 @@ use super::run::Run;
 use crate::results::{Summary, shown};
 
 /// What most papers report.
-pub const MAIN_METRICS: [&str; 9] = [
+const MAIN_METRICS: [&str; 9] = [
     "satisfied_ratio",
     "hit_ratio",
     "node_hit_ratio",
@@ -20,8 +20,10 @@ pub const MAIN_METRICS: [&str; 9] = [
     "stretch",
 ];
 
+const BY_SIZE: [&str; 2] = ["byte_hit_ratio", "object_hit_ratio"];
+
 /// A row for each metric that is wanted and has a value, and a column for each run.
-pub fn metric_rows(
+fn metric_rows(
     runs: &[(&str, &Metrics, Option<&Summary>)],
     is_wanted: impl Fn(&str) -> bool,
 ) -> Vec<Vec<String>> {
@@ -51,12 +53,17 @@ pub fn add_metrics(
     subject: &str,
     notes: &[String],
 ) {
+    let sizes_matter = runs
+        .iter()
+        .any(|it| it.1.byte_hit_ratio != it.1.hit_ratio || it.1.object_hit_ratio != it.1.hit_ratio);
+    let is_main =
+        |name: &str| MAIN_METRICS.contains(&name) || (sizes_matter && BY_SIZE.contains(&name));
     for (name, has_all) in [("results", false), ("metrics", true)] {
         let which = if has_all { "All metrics" } else { "Results" };
         paper.add_table(&Table {
             name: name.into(),
             caption: format!("{which} of {subject}. Brackets hold 95% intervals."),
-            rows: metric_rows(runs, |it| has_all || MAIN_METRICS.contains(&it)),
+            rows: metric_rows(runs, |it| has_all || is_main(it)),
             key_columns: 1,
             notes: notes.into(),
         });

@@ -52,6 +52,7 @@ fn read<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> Result
         ensure!(found == columns.len(), "line {line} has {found} cells, not {}", columns.len());
         let cell = |(column, cell): (&str, &str)| match WORD_COLUMNS.contains(&column) {
             true => cell.trim().to_lowercase(),
+            false if cell.trim().parse::<f64>().is_ok() => cell.trim().to_owned(),
             false => cell.to_owned(),
         };
         let mut cells: StringRecord = columns.iter().zip(&record).map(cell).collect();

@@ -25,15 +25,17 @@ impl<'a, 'm> Stage<'a, 'm> {
         phase: Phase,
         workload: &Workload,
     ) -> Option<Self> {
+        // Results count chunks as requests.
+        let whole = if workload.has_many_chunks() { "objects" } else { "requests" };
         let (stage, unit, total) = match (phase, workload.length) {
             (Phase::Warmup, _) => {
-                ("warm-up", "requests", (!workload.has_auto_warmup).then_some(workload.warmup))
+                ("warm-up", whole, (!workload.has_auto_warmup).then_some(workload.warmup))
             }
             // Nobody knows how many requests a closed loop makes in that time.
             (Phase::Measure, Length::Duration(span)) if workload.think.is_some() => {
                 (label, SECONDS, Some(span.as_secs_f64().ceil() as u64))
             }
-            (Phase::Measure, _) => (label, "requests", Some(workload.expected_requests())),
+            (Phase::Measure, _) => (label, whole, Some(workload.expected_requests())),
         };
         let progress = Progress { stage, unit, done: 0, total };
         (total != Some(0)).then(|| Self { monitor, progress, records: 0 }).inspect(Self::report)

@@ -26,6 +26,6 @@ pub use grid::{Axis, Labels, MODE, combinations};
 pub use job::{JobId, ProgramHashes, RUN_JOB};
 pub use local::run_here;
 pub use outline::{Figure, Kind, Outline, Quantity, Study};
-pub use planning::{Schedule, Shard, Task};
+pub use planning::{Schedule, Shard, Task, VARIES};
 pub use sample::{Interval, Sample};
 pub use slurm::Slurm;

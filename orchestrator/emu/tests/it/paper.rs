@@ -164,6 +164,23 @@ fn untrusted_timing_and_a_slowed_clock_are_printed() {
 }
 
 #[test]
+fn a_comparison_of_objects_with_sizes_has_the_byte_hit_ratio_among_its_results() {
+    let lab = Sandbox::new(LINE);
+    lab.write("own.csv", "time_s,object,size\n0,a,100\n1,b,5000\n2,a,100\n");
+    let _runs = ["lru", "gdsf"].map(|it| {
+        lab.sim(&["workload={trace: own.csv, requests: null}", &format!("cache.replacement={it}")])
+    });
+    lab.emu(&["report", "out0", "out1", "--out", "both", "--paper"]).succeeded();
+    assert!(lab.read("both/paper/results.tex").contains("byte hit ratio & 0.019 & 0.019"));
+    assert!(lab.path("both/paper/byte-hit-ratio.pdf").exists());
+    let methods = lab.read("both/paper/methods.tex");
+    assert!(
+        methods.contains("3 object requests from empty caches") && methods.contains("in own.csv"),
+        "{methods}"
+    );
+}
+
+#[test]
 fn users_text_stays_text() {
     let Some(lab) = with_tools(LINE) else { return };
     let experiment = format!(

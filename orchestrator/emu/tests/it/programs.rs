@@ -69,6 +69,7 @@ fn their_requests_become_rows_that_agree_with_their_own_clocks() {
     }
     let shares = ["hit_ratio", "discovery_intra", "origin_load"].map(|it| results.metric(it));
     assert_eq!(shares, [40.0 / 60.0, 40.0 / 60.0, 20.0 / 60.0]);
+    assert!(results.rows("nodes.csv").iter().all(|it| &it["role"] == "router"));
     let summary = &results.summary;
     assert_eq!([&summary["timing"]["unexplained_drops"], &summary["programs"]], [0, 3]);
     assert!(summary["twin"].is_null() && summary["metrics"]["object_hit_ratio"].is_null());
@@ -204,7 +205,7 @@ fn a_sweep_over_cache_sizes_runs_on_real_packets_and_again_after_an_edit() {
         lab.sweep("out", &[]).succeeded();
         assert_eq!(lab.column("out/runs.csv", "hit_ratio"), ["0", "0.5"]);
         assert_eq!(lab.column("out/runs.csv", "mode"), ["emulated"; 2]);
-        lab.column("out/runs.csv", "latency_mean_ms")
+        lab.column("out/runs.csv", "run_dir")
     };
     let first = sweep();
     assert_eq!(sweep(), first);

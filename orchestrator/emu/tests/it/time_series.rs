@@ -118,6 +118,16 @@ fn the_warm_up_rises_to_the_measured_hit_ratio() {
     assert_near(last.number("hit_ratio"), results.metric("hit_ratio"), 0.03);
     assert_eq!((last.number("requests"), last.number("cached")), (100_000.0, 6000.0));
     assert!(results.text("plots/warm-up.svg").contains("warm-up (simulated)"));
+
+    let (sandbox, plot, table) =
+        (Sandbox::new(""), results.text("plots/warm-up.svg"), results.text("warmup.csv"));
+    let redraw = |table: String| {
+        std::fs::write(results.folder.join("warmup.csv"), table).unwrap();
+        sandbox.emu(&["report", results.folder.to_str().unwrap()])
+    };
+    redraw(table.replace(',', ", ")).succeeded();
+    assert_eq!(results.text("plots/warm-up.svg"), plot);
+    redraw(table.replace("hit_ratio", "hit ratio")).ended(2, &["warmup.csv", "hit_ratio"]);
 }
 
 #[test]

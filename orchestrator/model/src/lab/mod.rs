@@ -200,7 +200,7 @@ impl Lab {
         top.read("routing", |it| links::check_routing(it, keys.routing, &map))?;
 
         let selector = Selector::new(&top, &map, &pieces, provenance.stand_in, seed, groups)?;
-        let origins = Origins::read(&top, &selector, link_defaults, &roles)?;
+        let mut origins = Origins::read(&top, &selector, link_defaults, &roles)?;
         let consumers = Consumers::read(&top, &selector, seed, &roles)?;
         endpoints::check_names(topology, &map, &origins, &consumers)?;
         let parsed_traces = parsed_traces.as_deref();
@@ -218,6 +218,8 @@ impl Lab {
         ends.max().into_iter().for_each(|it| workload.last_at_most(it));
         if !has_consumers {
             workload.fix_warmup(0);
+            // An origin that nobody asked for would stand idle in every table and plot.
+            origins.at.retain(|_| top.get("origins").is_some());
         }
         if !forwarders.nfd.is_empty() {
             // NFD cannot be handed a simulated state.

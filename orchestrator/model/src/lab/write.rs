@@ -117,6 +117,7 @@ fn to_value_of(lab: &Lab, timeout: Option<Duration>, path: ScriptPath) -> Result
         .set("programs", programs)
         .without_if(lab.programs.is_empty(), &["programs"])
         .set("origins", lab.origins.write(lab.link_defaults).set("at", names(&lab.origins.at)))
+        .without_if(lab.origins.at.is_empty(), &["origins"])
         .set("consumers", lab.consumers.entries().set("at", consumers_at))
         .set("groups", groups.collect::<Mapping>())
         .set("nodes", nodes(lab, path)?)

@@ -237,7 +237,8 @@ impl<'a> Surveyor<'a> {
 
     /// Two routers are at most as far apart as both are from a third, so one search gives a bound.
     fn diameter(&self, finder: &RouteFinder) -> Duration {
-        let times = self.round_trips(&finder.toward(self.lab.origins.at[0]));
+        let times =
+            self.round_trips(&finder.toward(self.lab.origins.at.first().copied().unwrap_or(0)));
         let around = |(link, Link { ends: [a, b], .. }): (usize, &Link)| {
             times[*a] + self.round_trip([(link, 0)]) + times[*b]
         };

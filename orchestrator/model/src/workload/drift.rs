@@ -37,6 +37,8 @@ const LEAST_ROW_SHARE: f64 = 0.01;
 pub struct WarmupRow {
     /// For objects, from the start until the stretch's end.
     pub requests: u64,
+    /// Its cells may be empty, but a file without the column is damaged.
+    #[serde(deserialize_with = "Option::deserialize")]
     pub hit_ratio: Option<f64>,
     pub latency_mean_ms: Option<f64>,
     /// In all caches, at the stretch's end.

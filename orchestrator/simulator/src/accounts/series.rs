@@ -36,6 +36,8 @@ pub struct LinkStep {
     pub interests: Option<u64>,
     pub data: Option<u64>,
     pub bytes: Option<u64>,
+    /// Its cells may be empty, but a file without the column is damaged.
+    #[serde(deserialize_with = "Option::deserialize")]
     pub queued: Option<u32>,
 }
 

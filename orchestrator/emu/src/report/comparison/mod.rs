@@ -44,6 +44,10 @@ impl Comparison {
         album.add(&plots::LatencyCdfs)?;
         album.add(&plots::MeanLatency)?;
         album.add(&plots::HitRatio)?;
+        let mut metrics = self.entries.iter().map(|it| &it.run.summary.metrics);
+        if metrics.any(|it| it.byte_hit_ratio.is_some_and(|bytes| Some(bytes) != it.hit_ratio)) {
+            album.add(&plots::ByteHitRatio)?;
+        }
         album.add(&plots::Discovery)?;
         Ok(album.figures)
     }

@@ -32,7 +32,10 @@ impl Comparison {
                 methods::set_up(run.summary.description.iter().filter(|it| !shared.contains(it)));
             let own = [own, run.summary.doubts()].concat();
             sentences.extend(
-                (!own.is_empty()).then(|| format!("In the run {label}:")).into_iter().chain(own),
+                (!own.is_empty())
+                    .then(|| format!("The run {label} differed as follows."))
+                    .into_iter()
+                    .chain(own),
             );
         }
         sentences.push(methods::BATCH_MEANS.into());

@@ -28,6 +28,7 @@ const FINDS: [(&str, Style); 4] = [
 pub struct LatencyCdfs;
 pub struct MeanLatency;
 pub struct HitRatio;
+pub struct ByteHitRatio;
 pub struct Discovery;
 
 impl Entry {
@@ -130,6 +131,23 @@ impl Plot<Comparison> for HitRatio {
 
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, runs: &Comparison) -> Result<()> {
         bars::draw(canvas, "Hit ratio", &runs.bars(3, |it| it.hit_ratio))
+    }
+}
+
+impl Plot<Comparison> for ByteHitRatio {
+    const NAME: &str = "byte-hit-ratio";
+    const TITLE: &str = "Byte hit ratio";
+
+    fn height(&self, runs: &Comparison) -> u32 {
+        runs.height_of_bars()
+    }
+
+    fn printed_height(&self, runs: &Comparison, columns: Columns) -> f64 {
+        runs.printed_height_of_bars(columns)
+    }
+
+    fn draw<B: Backend>(&self, canvas: &Canvas<B>, runs: &Comparison) -> Result<()> {
+        bars::draw(canvas, "Byte hit ratio", &runs.bars(3, |it| it.byte_hit_ratio))
     }
 }
 

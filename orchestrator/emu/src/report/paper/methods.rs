@@ -6,13 +6,13 @@ use emu_model::words::counted;
 
 use super::words::in_words;
 use crate::results::Summary;
-use crate::sweep::{MODE, Study};
+use crate::sweep::{MODE, Study, VARIES};
 
 /// For the lines of a lab's description.
-const OPENINGS: [(&str, &str); 13] = [
+const OPENINGS: [(&str, &str); 14] = [
     ("map", "The network had"),
     ("events", "The events were:"),
-    ("routing", "Forwarding was"),
+    ("routing", "Interests were forwarded by"),
     ("origins", "Content came from"),
     ("consumers", "Requests came from"),
     ("caches", "The caches held"),
@@ -22,25 +22,49 @@ const OPENINGS: [(&str, &str); 13] = [
     ("programs", "The programs were"),
     ("forwarder", "We ran"),
     ("trace", "The trace had"),
+    ("no forwarder", "We ran no forwarder on"),
     ("patterns", "The requests had"),
 ];
 pub const BATCH_MEANS: &str = "Intervals are at 95%, by the method of batch means within a run.";
 pub const OVER_SEEDS: &str = "Intervals are at 95%, by Student's t over the seeds.";
 
+/// A lab's description is written for a terminal.
+const REWORDINGS: [(&str, &str); 8] = [
+    (" (from inline links)", ""),
+    (" a router,", " per router,"),
+    (" a second", " requests per second"),
+    ("after a warm-up of 0,", "from empty caches,"),
+    (", placement ", ", with the placement "),
+    (", replacement ", " and the replacement "),
+    (", by ", ", on routes of least "),
+    (", seed ", ", with the seed "),
+];
+
 pub fn set_up<'a>(lines: impl IntoIterator<Item = &'a [String; 2]>) -> Vec<String> {
-    let sentence = |[label, text]: &[String; 2]| {
-        let is_count = |it: &(&str, &str)| label == "requests" && it.0.parse::<u64>().is_ok();
-        let text = match (text.split_once(' ').filter(is_count), text.rsplit_once(": ")) {
-            (Some((count, rest)), _) => format!("{count} requests {rest}"),
-            (_, Some((source, size))) if label == "map" => format!("{size} (from {source})"),
-            _ => text.clone(),
+    lines.into_iter().map(|[label, text]| sentence(label, text)).collect()
+}
+
+fn sentence(label: &str, text: &str) -> String {
+    let Some((_, opening)) = OPENINGS.iter().find(|(known, _)| *known == label) else {
+        let settings = text.strip_prefix('{').and_then(|it| it.strip_suffix('}'));
+        return match settings {
+            Some("") => format!("The {label} changed no setting."),
+            Some(settings) => format!("The {label} had the settings {settings}."),
+            None => format!("The {label} was {text}."),
         };
-        match OPENINGS.iter().find(|(known, _)| known == label) {
-            Some((_, opening)) => format!("{opening} {text}."),
-            None => format!("The setting of {label} was {text}."),
-        }
     };
-    lines.into_iter().map(sentence).collect()
+    let (text, opening) = match text.strip_suffix(VARIES) {
+        Some(first) => (first, format!("At the first point, {}", opening.to_lowercase())),
+        None => (text, (*opening).to_owned()),
+    };
+    let is_count = |it: &(&str, &str)| label == "requests" && it.0.parse::<u64>().is_ok();
+    let text = match (text.split_once(' ').filter(is_count), text.rsplit_once(": ")) {
+        (Some((count, rest)), _) => format!("{count} object requests {rest}"),
+        (_, Some((source, size))) if label == "map" => format!("{size} (from {source})"),
+        _ => text.to_owned(),
+    };
+    let text = REWORDINGS.iter().fold(text, |text, (short, long)| text.replace(short, long));
+    format!("{opening} {text}.")
 }
 
 pub fn grid(study: &Study) -> Vec<String> {

@@ -24,7 +24,8 @@ pub fn add_all(paper: &mut Paper, findings: &Findings) -> Result<()> {
     opening.extend(findings.doubts().into_iter().chain(findings.outline.warnings.clone()));
     paper.add_paragraph(&opening);
     for study in &findings.outline.studies {
-        let name = (!study.name.is_empty()).then(|| format!("In the study {}:", study.name));
+        let name = (!study.name.is_empty())
+            .then(|| format!("The study {} was set up as follows.", study.name));
         paper.add_paragraph(&name.into_iter().chain(methods::grid(study)).collect::<Vec<_>>());
         for chart in study.figures.iter().filter_map(|it| Chart::new(findings, study, it, true)) {
             chart.print(paper)?;

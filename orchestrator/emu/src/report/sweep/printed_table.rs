@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::cdf;
 use super::chart::{Chart, Mark, Panel};
 use crate::report::paper::Table;
-use crate::sweep::{Kind, MODE};
+use crate::sweep::{Interval, Kind, MODE};
 
 const TABULATED_PERCENTS: [usize; 3] = [50, 95, 99];
 const LONGEST_LABEL: usize = 60;
@@ -42,6 +42,7 @@ impl Chart<'_> {
             keys.into_iter().flatten().unzip()
         };
 
+        let decimals: HashMap<_, _> = metrics.iter().map(|it| (it, self.decimals_of(it))).collect();
         let (mut rows, mut positions) = (vec![Vec::new()], HashMap::new());
         for (panel, mark) in
             self.panels.iter().flat_map(|panel| panel.marks.iter().map(move |it| (panel, it)))
@@ -54,10 +55,11 @@ impl Chart<'_> {
                 rows.len() - 1
             });
             rows[row][names.len() + column] =
-                sample.interval().map_or("n/a".into(), |it| it.shown(&[])) + &sample.signs();
+                sample.interval().map_or("n/a".into(), |it| aligned(it, decimals[&panel.y_title]))
+                    + &sample.signs();
         }
-        let metric =
-            (has_series && metrics.len() == 1).then(|| format!(" Cells give: {}.", metrics[0]));
+        let metric = (has_series && metrics.len() == 1)
+            .then(|| format!(" Each cell gives the {}.", metrics[0]));
         Table {
             name: self.figure.stem(),
             caption: self.printed_caption() + &metric.unwrap_or_default(),
@@ -66,4 +68,22 @@ impl Chart<'_> {
             notes: [self.alerts(), self.notes()].concat(),
         }
     }
+
+    /// Those that give the largest value of this metric three significant digits.
+    fn decimals_of(&self, metric: &str) -> usize {
+        let marks = self.panels.iter().filter(|it| it.y_title == metric).flat_map(|it| &it.marks);
+        let largest = marks.filter_map(|it| Some(it.interval?.mean.abs())).fold(0.0, f64::max);
+        Interval::bare(largest).shown(&[]).split_once('.').map_or(0, |it| it.1.len())
+    }
+}
+
+/// A value that would keep only one digit or none gets more decimals than the others.
+fn aligned(interval @ Interval { mean, margin }: Interval, decimals: usize) -> String {
+    if mean != 0.0 && mean.abs() * 10_f64.powi(decimals as i32) < 10.0 {
+        return interval.shown(&[]);
+    }
+    format!(
+        "{mean:.decimals$}{}",
+        margin.map(|it| format!(" ± {it:.decimals$}")).unwrap_or_default()
+    )
 }

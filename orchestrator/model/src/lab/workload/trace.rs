@@ -226,9 +226,10 @@ impl Trace {
         );
         parts.extend(match self.source {
             Source::Routers => None,
-            Source::Clients => Some("clients are dealt to the consumers".into()),
-            Source::Requests => Some("requests are dealt to the consumers".into()),
+            Source::Clients => Some("each client at a random consumer".into()),
+            Source::Requests => Some("each request at a random consumer".into()),
         });
+        parts.extend(Path::new(&self.path).file_name().map(|it| format!("in {}", it.display())));
         parts.join(", ")
     }
 
@@ -297,8 +298,10 @@ impl Workload {
             if measured == 0 {
                 return Err(field.value_error("ends before the trace's first request; raise it"));
             }
-            let problem =
-                format!("leaves out the last {} of the trace", counted(rest - measured, "row"));
+            let problem = format!(
+                "leaves out the last {} of the trace; to replay all, remove it or set it to null",
+                counted(rest - measured, "row")
+            );
             warnings.push(field.value_error(problem).to_string());
         }
         // A base lab's rate is there for a trace with no times.
