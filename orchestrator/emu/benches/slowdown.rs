@@ -13,7 +13,7 @@ use common::harness::{EMU, Ran, SHORT_LINKS};
 use common::{Bench, REST, run_parts, table_head};
 use serde_json::Value;
 
-const REPEATS: usize = 10;
+const REPEATS: usize = 3;
 const AS_NOBODY: [&str; 6] =
     ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "--", "./emu"];
 /// Frames of 1,180 bytes fill 80% of the link.

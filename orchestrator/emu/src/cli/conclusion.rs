@@ -20,7 +20,8 @@ pub fn conclude(
     mishap: Option<Exit>,
 ) -> Result<Exit> {
     let root = &folder.root.path;
-    let page = if summary.records { report::draw(root)? } else { root.join(SUMMARY) };
+    let page =
+        if summary.records && !options.no_plots { report::draw(root)? } else { root.join(SUMMARY) };
     let text = if options.json {
         summary.cautions().for_each(|[label, text]| console::warn(format!("{label}: {text}")));
         console::note(format!("report: {}", page.display()));

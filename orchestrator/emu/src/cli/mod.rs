@@ -202,6 +202,9 @@ struct RunOptions {
     /// Print only the summary, as JSON
     #[arg(long)]
     json: bool,
+    /// Draw no plots now. `emu report` can draw them later
+    #[arg(long)]
+    no_plots: bool,
     #[command(flatten)]
     guards: guards::GuardOptions,
 }

@@ -24,7 +24,7 @@ pub struct Options {
     #[command(flatten)]
     slowdown: SlowdownOption,
     /// Leave the lab running, with no workload, for emu exec, run and link
-    #[arg(long, short, conflicts_with_all = ["out", "strict", "baseline", "junit", "slowdown"])]
+    #[arg(long, short, conflicts_with_all = ["out", "no_plots", "strict", "baseline", "junit", "slowdown"])]
     detach: bool,
 }
 

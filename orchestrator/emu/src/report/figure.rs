@@ -15,7 +15,7 @@ pub const ASSUMED_DELAYS: &str = "SOME LINK DELAYS ARE GUESSES";
 const LEFT: f64 = 16.0;
 pub const ROW: f64 = 23.0;
 /// The PNG is drawn at this scale and then halved, since plotters does not smooth its lines.
-const BITMAP_SCALE: u32 = 4;
+const BITMAP_SCALE: u32 = 3;
 
 /// What a plot is of.
 pub trait Subject {

@@ -181,8 +181,9 @@ impl Sandbox {
         self.run("up", flags, settings)
     }
 
+    /// Plots take longer than a small lab, so `Results::text` draws them when it needs one.
     pub fn sim(&self, settings: &[&str]) -> Results {
-        self.run("sim", &[], settings)
+        self.run("sim", &["--no-plots"], settings)
     }
 
     /// Into the next free one of `out0`, `out1`, …
@@ -324,6 +325,10 @@ impl Drop for Running {
 
 impl Results {
     pub fn text(&self, file: &str) -> String {
+        let is_drawn = file.starts_with("plots/") || file == "report.html";
+        if is_drawn && !self.folder.join("plots").exists() {
+            Ran::of(Command::new(EMU).env_clear().arg("report").arg(&self.folder)).succeeded();
+        }
         fs::read_to_string(self.folder.join(file)).unwrap()
     }
 

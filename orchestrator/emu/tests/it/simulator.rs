@@ -22,7 +22,7 @@ fn one_seed_gives_the_same_bytes_under_every_policy() {
 #[test]
 fn both_drivers_issue_the_same_requests_and_write_the_same_files() {
     let Some(sandbox) = Sandbox::privileged(GRID) else { return };
-    let (emulated, simulated) = (sandbox.up(&[]), sandbox.sim(&[]));
+    let (emulated, simulated) = (sandbox.up(&[]), sandbox.run("sim", &[], &[]));
     assert_eq!(emulated.stream(), simulated.stream());
     assert_eq!(emulated.text("lab.yaml"), simulated.text("lab.yaml"));
     for file in ["requests.csv", "nodes.csv", "links.csv"] {
@@ -32,6 +32,9 @@ fn both_drivers_issue_the_same_requests_and_write_the_same_files() {
         let [a, b] = ["out0", "out1"].map(|out| sandbox.listing(&format!("{out}/{folder}")));
         assert_eq!(a, b);
     }
+    let bare = sandbox.run("sim", &["--no-plots"], &[]);
+    assert!(!bare.folder.join("plots").exists());
+    assert_eq!(bare.text("requests.csv"), simulated.text("requests.csv"));
 }
 
 #[test]

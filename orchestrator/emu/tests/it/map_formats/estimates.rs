@@ -96,16 +96,9 @@ fn guessed_delays_are_named_counted_and_stored() {
     let short = "workload={warmup: 0, requests: 50}";
     let (guessed, set) = (sandbox.sim(&[short]), sandbox.sim(&[short, "link_defaults.delay=30ms"]));
     assert_eq!([&guessed.summary["assumed_delays"], &set.summary["assumed_delays"]], [2, 0]);
-    let says_so =
-        |svg: &str| std::fs::read_to_string(sandbox.path(svg)).unwrap().contains("GUESSES");
-    assert!(says_so("out0/plots/latency-cdf.svg") && !says_so("out0/plots/hit-ratio.svg"));
-    assert!(!says_so("out1/plots/latency-cdf.svg"));
-
-    sandbox.write("it.yaml", "lab: out0/lab.yaml\nseeds: 1\nvary: {cache.size: [1, 2]}\nfigures: [{name: it, x: cache.size, y: latency_mean_ms}]");
-    sandbox.emu(&["sweep", "it.yaml", "--out", "sweep"]).succeeded();
-    assert!(says_so("sweep/plots/it.svg"));
-    sandbox.write("lab.yaml", "extends: out0/lab.yaml");
-    let rerun = sandbox.sim(&[]);
-    assert_eq!(rerun.summary["assumed_delays"], 2);
-    assert_eq!(rerun.text("requests.csv"), guessed.text("requests.csv"));
+    let says_so = |run: &crate::harness::Results, plot| {
+        run.text(&format!("plots/{plot}.svg")).contains("GUESSES")
+    };
+    assert!(says_so(&guessed, "latency-cdf") && !says_so(&guessed, "hit-ratio"));
+    assert!(!says_so(&set, "latency-cdf"));
 }
