@@ -50,6 +50,8 @@ fn nfds(run_client: &dyn Fn() -> f64) -> [f64; 2] {
     let command = |name: &str| -> Command {
         let mut command = sandbox.command(on_path(name).unwrap());
         command.env("NDN_CLIENT_TRANSPORT", format!("unix://{socket}"));
+        // Programs that start at once would lock each other out of a new key store.
+        command.envs([("NDN_CLIENT_PIB", "pib-memory:"), ("NDN_CLIENT_TPM", "tpm-memory:")]);
         command
     };
     let mut nfd =
