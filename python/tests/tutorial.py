@@ -6,9 +6,7 @@ from pathlib import Path
 
 
 def script_of(page):
-    blocks = re.findall(
-        r"(?:as `(\S+)`:\n\n```\w+|```sh)\n(.*?)```", page.read_text(), re.DOTALL
-    )
+    blocks = re.findall(r"(?:as `(\S+)`:\n\n```\w+|```sh)\n(.*?)```", page.read_text(), re.DOTALL)
     return "".join(f"cat > {name} << 'END'\n{text}END\n" if name else text for name, text in blocks)
 
 

@@ -36,10 +36,10 @@ pub fn interest(object: u32, nonce: u32) -> Vec<u8> {
     [&[INTEREST, 26][..], &name(object), &[10, 4], &nonce.to_be_bytes()].concat()
 }
 
-/// With 1 KB of content, in the form of an origin's.
+/// With 1 KB of content. Zeros would be taken for an origin's, which a forwarder need not store.
 pub fn data_for(interest: &[u8]) -> Vec<u8> {
     let signature = [&[22, 3, 27, 1, 0, 23, 32][..], &[0; 32]].concat();
-    [&[6, 253, 4, 63][..], &interest[2..22], &[21, 253, 4, 0], &[0; 1024], &signature].concat()
+    [&[6, 253, 4, 63][..], &interest[2..22], &[21, 253, 4, 0], &[1; 1024], &signature].concat()
 }
 
 fn ip(words: &str) {
