@@ -65,7 +65,7 @@ fn results_in_memory_are_those_of_the_command() {
     let in_memory = lab().simulate(RunOptions::new()).unwrap();
     assert_eq!(sandbox.listing(""), ["lab.yaml"]);
     let saved = lab().simulate(RunOptions::new().out(sandbox.path("saved"))).unwrap();
-    let command = sandbox.sim(&settings);
+    let command = sandbox.run("sim", &[], &settings);
     assert_eq!(in_memory.metrics.hit_ratio, Some(command.metric("hit_ratio")));
     assert_eq!((in_memory.requests.len(), in_memory.slowdown), (600, None));
     for other in [saved, Results::read(&command.folder).unwrap()] {
