@@ -35,7 +35,8 @@ pub fn lab_with(programs: Value) -> Option<Sandbox> {
     sandbox.add_python_ndn().map(|()| sandbox)
 }
 
-/// The median of each row's latency less what the consumer's own clock gave.
+/// A row's latency less what the consumer's own clock gave, for the row where they are closest.
+/// That clock also counts the consumer's waits for a core, which beside other tests hit most rows.
 pub fn gap_to_own_clock(results: &Results, consumer: &str, log: &str) -> f64 {
     let own: Value = serde_json::from_str(&results.text(&format!("logs/{log}.log"))).unwrap();
     let rows: Vec<Row> =
@@ -48,7 +49,7 @@ pub fn gap_to_own_clock(results: &Results, consumer: &str, log: &str) -> f64 {
     let mut gaps: Vec<f64> = rows.iter().zip(own.as_array().unwrap()).map(gap).collect();
     gaps.sort_by(f64::total_cmp);
     assert!(gaps[gaps.len() - 1] <= 0.0, "the forwarder cannot have waited longer: {gaps:?}");
-    gaps[gaps.len() / 2]
+    gaps[gaps.len() - 1]
 }
 
 #[test]
