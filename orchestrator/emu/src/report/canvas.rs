@@ -124,6 +124,7 @@ impl<B: Backend> Canvas<B> {
         Ok(f64::from(self.area.estimate_text_size(text, font)?.0) / self.scale)
     }
 
+    /// Between any two opposite corners.
     pub fn rectangle(&self, corners: [Point; 2], style: impl Into<Style>) -> Result<()> {
         let Style { colour, pattern } = style.into();
         let shape = Rectangle::new(corners.map(|corner| self.at(corner)), colour.filled());
@@ -172,8 +173,7 @@ impl<B: Backend> Canvas<B> {
     }
 
     pub fn block(&self, chart: &Chart<B>, corners: [Point; 2], style: Style) -> Result<()> {
-        let [(x0, y0), (x1, y1)] = corners.map(|it| self.position(chart, it));
-        self.rectangle([(x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1))], style)
+        self.rectangle(corners.map(|it| self.position(chart, it)), style)
     }
 
     pub fn chart(&self, x: &Axis, y: &Axis) -> Result<Chart<'_, B>> {

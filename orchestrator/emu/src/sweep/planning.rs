@@ -295,10 +295,10 @@ fn estimate(lab: &Lab, mode: Mode, slowdown: Slowdown) -> f64 {
     }
 }
 
-/// The first point's, with a remark on those that differ at another.
 /// It ends a line of a study's set-up that is not the same for all points.
 pub const VARIES: &str = " (at the first point; it varies)";
 
+/// The first point's, with a remark on those that differ at another.
 fn shared_lines(descriptions: &[Vec<[String; 2]>]) -> impl Iterator<Item = [String; 2]> {
     descriptions.iter().take(1).flatten().map(|line| {
         let is_shared = descriptions.iter().all(|lines| lines.contains(line));

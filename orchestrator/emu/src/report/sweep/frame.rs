@@ -108,8 +108,7 @@ impl<'a, B: Backend> Frame<'a, B> {
     }
 
     pub fn block(&self, from: Point, to: Point, style: Style) -> Result<()> {
-        let ((x0, y0), (x1, y1)) = (self.at(from.0, from.1), self.at(to.0, to.1));
-        self.canvas.rectangle([(x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1))], style)
+        self.canvas.rectangle([from, to].map(|(x, y)| self.at(x, y)), style)
     }
 
     /// An interval between two places, upright or level.
