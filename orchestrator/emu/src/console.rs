@@ -38,10 +38,14 @@ pub fn print(text: impl Display) -> io::Result<()> {
     }
 }
 
+/// Output quotes users' files, which must not be able to drive the terminal.
+fn harmless(text: &str) -> String {
+    text.replace(|it: char| it.is_control() && it != '\n', "\u{fffd}")
+}
+
 /// Writes a line for people to standard error.
 pub fn note(text: impl Display) {
-    // Messages quote users' files, which must not be able to drive the terminal.
-    let text = text.to_string().replace(|it: char| it.is_control() && it != '\n', "\u{fffd}");
+    let text = harmless(&text.to_string());
     if !event("note", text.as_str().into()) {
         let _ = writeln!(io::stderr(), "{text}");
     }
@@ -59,11 +63,13 @@ pub fn bar(total: u64, template: &str) -> Option<ProgressBar> {
 }
 
 /// Left-aligned columns, two spaces apart.
-pub fn table<const N: usize>(rows: &[[String; N]]) -> String {
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths: [usize; N] = std::array::from_fn(|column| width(column).unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let cells = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}"));
+pub fn table<Row: AsRef<[String]>>(rows: &[Row]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row.as_ref()[column].chars().count()).max();
+    let columns = rows.first().map_or(0, |row| row.as_ref().len());
+    let widths: Vec<usize> = (0..columns).filter_map(width).collect();
+    let line = |row: &Row| {
+        let cells = row.as_ref().iter().zip(&widths);
+        let cells = cells.map(|(cell, width)| format!("{:width$}", harmless(cell)));
         cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")

@@ -225,6 +225,14 @@ impl Metrics {
         Metric::named(name).is_some_and(|it| it.covers_only_answers)
     }
 
+    /// Whether the hit ratio by objects or by bytes differs from that by chunks.
+    #[doc(hidden)]
+    pub fn sizes_matter(&self) -> bool {
+        [self.object_hit_ratio, self.byte_hit_ratio]
+            .iter()
+            .any(|it| it.is_some() && *it != self.hit_ratio)
+    }
+
     /// Intra, both, inter and failed.
     #[doc(hidden)]
     pub fn discovery_shares(&self) -> [Option<f64>; 4] {

@@ -15,21 +15,24 @@ const LABEL_SHARE: f64 = 0.5;
 pub struct Bar {
     pub label: String,
     pub parts: Vec<(f64, Style)>,
+    /// Drawn as a whisker.
+    pub interval: Option<[f64; 2]>,
     /// Written at its end.
     pub note: Option<String>,
 }
 
 impl Bar {
-    fn length(&self) -> f64 {
-        self.parts.iter().map(|part| part.0).sum()
+    /// Of the bar or its whisker, whichever reaches further.
+    fn end(&self) -> f64 {
+        let length: f64 = self.parts.iter().map(|part| part.0).sum();
+        self.interval.map_or(length, |[_, high]| high.max(length))
     }
 }
 
-pub fn printed_height(bars: &[Bar], columns: Columns) -> f64 {
-    let lines =
-        |bar: &Bar| wrapped(&bar.label, columns.pixels() * LABEL_SHARE, printed_width).len();
-    let row = bars.iter().map(lines).max().unwrap_or(1).max(1) as f64 * PRINT_LINE + 4.0;
-    50.0 + row * bars.len().max(2) as f64
+pub fn printed_height(labels: impl ExactSizeIterator<Item = String>, columns: Columns) -> f64 {
+    let (count, room) = (labels.len(), columns.pixels() * LABEL_SHARE);
+    let lines = labels.map(|it| wrapped(&it, room, printed_width).len()).fold(1, usize::max);
+    50.0 + (lines as f64 * PRINT_LINE + 4.0) * count.max(2) as f64
 }
 
 pub fn draw<B: Backend>(canvas: &Canvas<B>, axis_title: &str, bars: &[Bar]) -> Result<()> {
@@ -46,7 +49,7 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, axis_title: &str, bars: &[Bar]) -> R
     for line in lines.iter().flatten() {
         widest = widest.max(canvas.width_of(line, &font)?);
     }
-    let reach = |bar: &Bar| bar.length() * if bar.note.is_some() { note_room } else { 1.0 };
+    let reach = |bar: &Bar| bar.end() * if bar.note.is_some() { note_room } else { 1.0 };
     let longest = bars.iter().map(reach).fold(0.0, f64::max);
     let x = Axis { most_ticks, ..Axis::up_to(axis_title, longest) };
     let range = 0.4 - bars.len().max(1) as f64..0.6;
@@ -62,13 +65,16 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, axis_title: &str, bars: &[Bar]) -> R
             )?;
             start += length;
         }
+        if let Some(ends) = bar.interval {
+            canvas.whisker(ends.map(|it| canvas.position(&chart, (it, middle))), INK)?;
+        }
         let (left, height) = canvas.position(&chart, (0.0, middle));
         for (position, line) in lines.iter().enumerate() {
             let shift = (position as f64 - (lines.len() - 1) as f64 / 2.0) * PRINT_LINE;
             canvas.text(line, (left - 8.0, height + shift), HPos::Right, &font)?;
         }
         if let Some(note) = &bar.note {
-            let (right, _) = canvas.position(&chart, (start, middle));
+            let (right, _) = canvas.position(&chart, (bar.end(), middle));
             canvas.text(note, (right + 6.0, height), HPos::Left, &font)?;
         }
     }

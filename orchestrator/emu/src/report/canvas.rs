@@ -16,6 +16,7 @@ pub const TEXT_SIZE: f64 = 15.0;
 pub const PRINT_SIZE: f64 = 13.0;
 pub const PRINT_LINE: f64 = 13.0;
 const MOST_PRINTED_TICKS: usize = 6;
+const WHISKER_CAP: f64 = 3.0;
 
 // Okabe and Ito's palette, which stays distinct under colour blindness.
 pub const CACHE_BLUE: RGBColor = RGBColor(0x00, 0x72, 0xb2);
@@ -133,6 +134,16 @@ impl<B: Backend> Canvas<B> {
 
     pub fn segment(&self, ends: [Point; 2], style: impl Into<Style>, width: f64) -> Result<()> {
         self.path(&ends, style.into(), width)
+    }
+
+    pub fn whisker(&self, ends @ [a, b]: [Point; 2], colour: RGBColor) -> Result<()> {
+        if a == b {
+            return Ok(());
+        }
+        let (dx, dy) = if a.0 == b.0 { (WHISKER_CAP, 0.0) } else { (0.0, WHISKER_CAP) };
+        self.segment(ends, colour, 1.0)?;
+        ends.iter()
+            .try_for_each(|(x, y)| self.segment([(x - dx, y - dy), (x + dx, y + dy)], colour, 1.0))
     }
 
     pub fn path(

@@ -5,7 +5,7 @@ use emu_model::metrics::{Metrics, Unit};
 use super::figure::Subject;
 use super::paper::{Paper, Table, in_words, methods};
 use super::run::Run;
-use crate::results::{Summary, shown};
+use crate::results::{Summary, shown, shown_with_ends};
 
 /// What most papers report.
 const MAIN_METRICS: [&str; 9] = [
@@ -37,9 +37,12 @@ fn metric_rows(
             Unit::Number | Unit::Ratio => 3,
         };
         let cells = runs.iter().map(|(_, metrics, summary)| {
+            let value = metrics.get(metric.name);
             let ends = summary.and_then(|it| it.intervals.of(metric.name));
-            let interval = ends.map(|[low, high]| format!(" [{low:.digits$}, {high:.digits$}]"));
-            shown(metrics.get(metric.name), digits, &interval.unwrap_or_default())
+            value.zip(ends).map_or(shown(value, digits, ""), |(value, ends)| {
+                let [value, low, high] = shown_with_ends(value, ends, digits);
+                format!("{value} [{low}, {high}]")
+            })
         });
         std::iter::once(in_words(metric.name)).chain(cells).collect()
     });
@@ -53,9 +56,7 @@ pub fn add_metrics(
     subject: &str,
     notes: &[String],
 ) {
-    let sizes_matter = runs
-        .iter()
-        .any(|it| it.1.byte_hit_ratio != it.1.hit_ratio || it.1.object_hit_ratio != it.1.hit_ratio);
+    let sizes_matter = runs.iter().any(|(_, metrics, _)| metrics.sizes_matter());
     let is_main =
         |name: &str| MAIN_METRICS.contains(&name) || (sizes_matter && BY_SIZE.contains(&name));
     for (name, has_all) in [("results", false), ("metrics", true)] {

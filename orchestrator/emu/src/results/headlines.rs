@@ -3,6 +3,7 @@
 use emu_model::metrics::{Metrics, Unit};
 use emu_model::words::counted;
 
+use super::rounding::{shown, shown_with_ends};
 use super::twin::Twin;
 use super::{Check, Summary, Warmup};
 
@@ -13,16 +14,19 @@ pub const TIMEOUTS_DIFFER: &str = "TIME-OUTS DIFFER";
 /// From this share on, the hit ratio alone misleads as to what the origins were spared.
 const NOTABLE_AGGREGATION: f64 = 0.05;
 
-pub fn shown(value: Option<f64>, digits: usize, unit: &str) -> String {
-    value.map_or("n/a".into(), |value| format!("{value:.digits$}{unit}"))
-}
-
 fn ratio(value: Option<f64>) -> String {
     shown(value, 3, "")
 }
 
 fn ms(value: Option<f64>) -> String {
     shown(value, 2, " ms")
+}
+
+fn with_interval(value: Option<f64>, ends: Option<[f64; 2]>, usual: usize, unit: &str) -> String {
+    value.zip(ends).map_or(shown(value, usual, unit), |(value, ends)| {
+        let [value, low, high] = shown_with_ends(value, ends, usual);
+        format!("{value}{unit} (95% interval {low} to {high})")
+    })
 }
 
 impl Summary {
@@ -68,35 +72,21 @@ impl Summary {
 
     pub fn headlines(&self) -> Vec<[String; 2]> {
         let metrics = &self.metrics;
-        let latencies = [metrics.latency_mean_ms, metrics.latency_p50_ms, metrics.latency_p95_ms];
-        let ([mean, p50, p95], p99) = (latencies.map(ms), ms(metrics.latency_p99_ms));
-        let (hits, per_lookup) = (ratio(metrics.hit_ratio), ratio(metrics.node_hit_ratio));
+        let mean = with_interval(metrics.latency_mean_ms, self.intervals.latency_mean_ms, 2, " ms");
+        let [p50, p95, p99] =
+            [metrics.latency_p50_ms, metrics.latency_p95_ms, metrics.latency_p99_ms].map(ms);
         let (hops, stretch) = (shown(metrics.hops_mean, 2, ""), ratio(metrics.stretch));
-        let interval = |ends: Option<[f64; 2]>, digits: usize| {
-            let text = |[low, high]: [f64; 2]| {
-                format!(" (95% interval {low:.digits$} to {high:.digits$})")
-            };
-            ends.map(text).unwrap_or_default()
-        };
+        let per_lookup = ratio(metrics.node_hit_ratio);
         let hits = match metrics.hit_ratio.is_some() && metrics.server_hit_ratio.is_none() {
-            true => hits + " (by the routers' counters)",
-            false => hits + &interval(self.intervals.hit_ratio, 3),
+            true => ratio(metrics.hit_ratio) + " (by the routers' counters)",
+            false => with_interval(metrics.hit_ratio, self.intervals.hit_ratio, 3, ""),
         };
-        let mean = mean + &interval(self.intervals.latency_mean_ms, 2);
+        let goodput = || shown(metrics.goodput_mbps, 2, " Mbit/s");
         let lines = [
             ("warm-up", self.warmup.map(|it| self.describe_warmup(it))),
             ("satisfied", Some(self.satisfaction())),
             ("hit ratio", Some(format!("{hits}, {per_lookup} per lookup"))),
-            (
-                "by size",
-                ([metrics.object_hit_ratio, metrics.byte_hit_ratio] != [metrics.hit_ratio; 2])
-                    .then(|| {
-                        let [objects, bytes] =
-                            [metrics.object_hit_ratio, metrics.byte_hit_ratio].map(ratio);
-                        format!("object hit ratio {objects}, byte hit ratio {bytes}")
-                    })
-                    .filter(|_| metrics.object_hit_ratio.is_some()),
-            ),
+            ("by size", metrics.sizes_matter().then(|| self.by_size())),
             (
                 "full PITs",
                 metrics
@@ -114,26 +104,19 @@ impl Summary {
             ("latency", Some(format!("mean {mean}, median {p50}, 95th {p95}, 99th {p99}"))),
             (
                 "download",
-                (self.programs == 0 && metrics.download_mean_ms != metrics.latency_mean_ms).then(|| {
-                    format!(
-                        "mean {}, 95th {}, goodput {}",
-                        ms(metrics.download_mean_ms),
-                        ms(metrics.download_p95_ms),
-                        shown(metrics.goodput_mbps, 2, " Mbit/s")
-                    )
-                }),
+                (self.programs == 0 && metrics.download_mean_ms != metrics.latency_mean_ms).then(
+                    || {
+                        let [mean, p95] =
+                            [metrics.download_mean_ms, metrics.download_p95_ms].map(ms);
+                        format!("mean {mean}, 95th {p95}, goodput {}", goodput())
+                    },
+                ),
             ),
-            ("goodput", metrics.goodput_mbps.filter(|_| self.programs > 0).map(|it| format!("{it:.2} Mbit/s"))),
-            (
-                "rank error",
-                metrics.rank_error.map(|ranks| {
-                    let [share, relative] = [metrics.rank_error_share, metrics.rank_error_vs_constant].map(ratio);
-                    format!("{ranks:.1} ranks, {share} of the chunks, {relative} of a constant estimate's")
-                }),
-            ),
+            ("goodput", (self.programs > 0 && metrics.goodput_mbps.is_some()).then(goodput)),
+            ("rank error", metrics.rank_error.map(|_| self.rank_error())),
             ("hops", Some(format!("mean {hops}, stretch {stretch}"))),
             ("diversity", Some(ratio(metrics.diversity))),
-            ("utility", metrics.utility.map(|it| format!("{it:.1}"))),
+            ("utility", metrics.utility.map(|it| shown(Some(it), 1, ""))),
             ("discovery", metrics.trail_success.map(|_| self.discovery())),
             ("overhead", metrics.trail_success.map(|_| self.overhead())),
             (
@@ -141,7 +124,8 @@ impl Summary {
                 metrics.control_hops.filter(|&hops| hops > 0.0).map(|hops| {
                     let bytes =
                         metrics.control_traffic_bytes.unwrap_or(0) as f64 / self.requests as f64;
-                    format!("{hops:.2} messages and {bytes:.0} B on links for each request")
+                    let [hops, bytes] = [shown(Some(hops), 2, ""), shown(Some(bytes), 0, " B")];
+                    format!("{hops} messages and {bytes} on links for each request")
                 }),
             ),
             ("idealised", self.idealised_because.clone()),
@@ -178,6 +162,20 @@ impl Summary {
         });
         let remarks: String = failures.chain(left_out).collect();
         format!("{satisfied} of {requests} requests, with {again}{remarks}")
+    }
+
+    fn by_size(&self) -> String {
+        let [objects, bytes] =
+            [self.metrics.object_hit_ratio, self.metrics.byte_hit_ratio].map(ratio);
+        format!("object hit ratio {objects}, byte hit ratio {bytes}")
+    }
+
+    fn rank_error(&self) -> String {
+        let metrics = &self.metrics;
+        let ranks = shown(metrics.rank_error, 1, " ranks");
+        let [share, relative] =
+            [metrics.rank_error_share, metrics.rank_error_vs_constant].map(ratio);
+        format!("{ranks}, {share} of the chunks, {relative} of a constant estimate's")
     }
 
     fn discovery(&self) -> String {

@@ -52,7 +52,7 @@ fn read<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> Result
         ensure!(found == columns.len(), "line {line} has {found} cells, not {}", columns.len());
         let cell = |(column, cell): (&str, &str)| match WORD_COLUMNS.contains(&column) {
             true => cell.trim().to_lowercase(),
-            false if cell.trim().parse::<f64>().is_ok() => cell.trim().to_owned(),
+            false if is_padded_number(cell) => cell.trim().to_owned(),
             false => cell.to_owned(),
         };
         let mut cells: StringRecord = columns.iter().zip(&record).map(cell).collect();
@@ -60,4 +60,9 @@ fn read<Row: DeserializeOwned>(path: &Path, mut take: impl FnMut(Row)) -> Result
         take(cells.deserialize(Some(&columns))?);
     }
     Ok(())
+}
+
+/// Spaces around a name are part of it.
+fn is_padded_number(cell: &str) -> bool {
+    cell.trim().len() < cell.len() && cell.trim().parse::<f64>().is_ok()
 }

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use emu_model::statistics::Estimate;
-use emu_model::units::tidied;
 
-use crate::results::{DRIFTING, LOST_MANY, Verdict};
+use crate::results::{DRIFTING, LOST_MANY, Verdict, decimals, decimals_for, shown_with_margin};
 
 #[derive(Clone, Default)]
 pub struct Sample {
@@ -144,20 +143,14 @@ impl Interval {
 
     /// Such as `0.253 ± 0.004`, with the digits that tell it from each of `bounds`.
     pub fn shown(self, bounds: &[f64]) -> String {
-        let decimals = |value: f64, digits: f64| match value.abs() > 1e-9 {
-            true => (digits - 1.0 - tidied(value).abs().log10().floor()).max(0.0) as usize,
-            false => 0,
-        };
-        let least = decimals(self.mean, 3.0).max(decimals(self.margin.unwrap_or(0.0), 1.0));
+        let least = decimals(decimals_for(self.mean, 3), self.mean, self.margin);
         let is_clear = |digits: &usize| {
             let rounded = |value: f64| format!("{value:.digits$}");
             bounds
                 .iter()
                 .all(|&it| (it - self.mean).abs() < 1e-9 || rounded(it) != rounded(self.mean))
         };
-        let digits = (least..10).find(is_clear).unwrap_or(least);
-        let margin = self.margin.map(|it| format!(" ± {it:.digits$}"));
-        format!("{:.digits$}{}", self.mean, margin.unwrap_or_default())
+        shown_with_margin(self.mean, self.margin, (least..10).find(is_clear).unwrap_or(least))
     }
 
     pub fn bare(mean: f64) -> Self {

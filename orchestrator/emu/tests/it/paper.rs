@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::harness::{LINE, Ran, Sandbox};
+use crate::harness::{LINE, Ran, Sandbox, assert_near};
 use crate::prerequisites::tool;
 
 const HOSTILE: &str = r"[a]_b%c$d#e&f~g^h{i\input{x}é東";
@@ -178,6 +178,40 @@ fn a_comparison_of_objects_with_sizes_has_the_byte_hit_ratio_among_its_results()
         methods.contains("3 object requests from empty caches") && methods.contains("in own.csv"),
         "{methods}"
     );
+}
+
+#[test]
+fn no_table_rounds_a_rare_hit_or_loss_away() {
+    let lab = Sandbox::new(LINE);
+    let rare = "workload={catalog: 100000, zipf: 0, requests: 30000, retries: 0}";
+    let results = lab.sim(&[rare, "link_defaults.loss=0.005%"]);
+    let [hits, satisfied] = ["hit_ratio", "satisfied_ratio"].map(|it| results.metric(it));
+    assert!(
+        0.0 < hits && hits < 0.0005 && 0.9995 < satisfied && satisfied < 1.0,
+        "{hits} {satisfied}"
+    );
+    lab.emu(&["report", "out0", "--paper"]).succeeded();
+    let table = lab.read("out0/paper/results.tex");
+    let printed = |metric: &str| -> f64 {
+        let (_, cells) = table.split_once(&format!("\n{metric} & ")).unwrap();
+        cells.split(' ').next().unwrap().parse().unwrap()
+    };
+    assert_near(printed("hit ratio"), hits, hits / 20.0);
+    assert!(printed("satisfied ratio") < 1.0, "{table}");
+}
+
+#[test]
+fn a_sweeps_narrow_interval_is_not_printed_as_none() {
+    let lab = Sandbox::new(LINE);
+    let experiment = "{lab: lab.yaml, seeds: 5, set: {workload: {requests: 20000}, cache.size: 0}, \
+        vary: {link_defaults.jitter: [100us]}, figures: [{name: times, y: latency_mean_ms}]}";
+    lab.write("experiment.yaml", experiment);
+    lab.sweep("out", &["--set", "workload.rate=1"]).succeeded();
+    lab.emu(&["report", "out", "--paper"]).succeeded();
+    let table = lab.read("out/paper/times.tex");
+    let (_, margin) = table.split_once(r"$\pm$ ").unwrap();
+    let margin: f64 = margin.split(' ').next().unwrap().parse().unwrap();
+    assert!(0.0 < margin && margin < 0.05, "{table}");
 }
 
 #[test]

@@ -11,7 +11,10 @@ use crate::cli::Exit;
 use crate::cli::guards::Judge;
 use crate::console;
 use crate::results::Check;
-use crate::sweep::{Findings, JobId, Status, tables};
+use crate::sweep::{Findings, JobId, Status, combinations, shown_means, tables};
+
+/// The means of a larger grid would push the rest off the screen.
+const MOST_POINTS_SHOWN: usize = 30;
 
 /// The `expect` lines of each of the `own` runs, after the words that name the run.
 pub fn checks(own: &HashSet<JobId>, findings: &Findings) -> Vec<(String, Check)> {
@@ -48,6 +51,12 @@ pub fn show(
             "expect": checks.iter().map(check).collect::<Vec<_>>(),
         });
         return Ok(console::print(serde_json::to_string_pretty(&summary)?)?);
+    }
+    if let [study] = &findings.outline.studies[..]
+        && combinations(&study.axes).len() <= MOST_POINTS_SHOWN
+    {
+        let means = console::table(&shown_means(findings, study));
+        console::print(format!("Means over seeds, with 95% intervals:\n{means}\n"))?;
     }
     let claims = findings
         .rulings()

@@ -1,7 +1,6 @@
 //! The plots of a comparison. Every curve and bar says whether it was emulated or simulated.
 
 use anyhow::Result;
-use emu_model::metrics::Metrics;
 use plotters::prelude::*;
 
 use super::{Comparison, Entry};
@@ -65,17 +64,8 @@ impl Comparison {
             .collect()
     }
 
-    fn bars(&self, digits: usize, metric: fn(&Metrics) -> Option<f64>) -> Vec<Bar> {
-        let bar = |(position, entry): (usize, &Entry)| {
-            let value = metric(&entry.run.summary.metrics);
-            let parts = value.map(|value| (value, self.style(position))).into_iter().collect();
-            Bar { label: entry.plot_label(), parts, note: Some(shown(value, digits, "")) }
-        };
-        self.entries.iter().enumerate().map(bar).collect()
-    }
-
     fn printed_height_of_bars(&self, columns: Columns) -> f64 {
-        bars::printed_height(&self.bars(0, |_| None), columns)
+        bars::printed_height(self.entries.iter().map(Entry::plot_label), columns)
     }
 
     fn height_of_bars(&self) -> u32 {
@@ -100,43 +90,42 @@ impl Plot<Comparison> for LatencyCdfs {
     }
 }
 
-impl Plot<Comparison> for MeanLatency {
+/// A plot with one bar for each run.
+pub trait MetricBars {
+    const NAME: &str;
+    const TITLE: &str;
+    const METRIC: &str;
+    const AXIS: &str;
+    const DECIMALS: usize;
+}
+
+impl MetricBars for MeanLatency {
     const NAME: &str = "mean-latency";
-    const TITLE: &str = "Mean latency";
-
-    fn height(&self, runs: &Comparison) -> u32 {
-        runs.height_of_bars()
-    }
-
-    fn printed_height(&self, runs: &Comparison, columns: Columns) -> f64 {
-        runs.printed_height_of_bars(columns)
-    }
-
-    fn draw<B: Backend>(&self, canvas: &Canvas<B>, runs: &Comparison) -> Result<()> {
-        bars::draw(canvas, "Round-trip latency (ms)", &runs.bars(1, |it| it.latency_mean_ms))
-    }
+    const TITLE: &str = "Mean latency, with 95% intervals";
+    const METRIC: &str = "latency_mean_ms";
+    const AXIS: &str = "Round-trip latency (ms)";
+    const DECIMALS: usize = 1;
 }
 
-impl Plot<Comparison> for HitRatio {
+impl MetricBars for HitRatio {
     const NAME: &str = "hit-ratio";
-    const TITLE: &str = "Hit ratio";
-
-    fn height(&self, runs: &Comparison) -> u32 {
-        runs.height_of_bars()
-    }
-
-    fn printed_height(&self, runs: &Comparison, columns: Columns) -> f64 {
-        runs.printed_height_of_bars(columns)
-    }
-
-    fn draw<B: Backend>(&self, canvas: &Canvas<B>, runs: &Comparison) -> Result<()> {
-        bars::draw(canvas, "Hit ratio", &runs.bars(3, |it| it.hit_ratio))
-    }
+    const TITLE: &str = "Hit ratio, with 95% intervals";
+    const METRIC: &str = "hit_ratio";
+    const AXIS: &str = "Hit ratio";
+    const DECIMALS: usize = 3;
 }
 
-impl Plot<Comparison> for ByteHitRatio {
+impl MetricBars for ByteHitRatio {
     const NAME: &str = "byte-hit-ratio";
     const TITLE: &str = "Byte hit ratio";
+    const METRIC: &str = "byte_hit_ratio";
+    const AXIS: &str = "Byte hit ratio";
+    const DECIMALS: usize = 3;
+}
+
+impl<P: MetricBars> Plot<Comparison> for P {
+    const NAME: &str = P::NAME;
+    const TITLE: &str = P::TITLE;
 
     fn height(&self, runs: &Comparison) -> u32 {
         runs.height_of_bars()
@@ -147,7 +136,17 @@ impl Plot<Comparison> for ByteHitRatio {
     }
 
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, runs: &Comparison) -> Result<()> {
-        bars::draw(canvas, "Byte hit ratio", &runs.bars(3, |it| it.byte_hit_ratio))
+        let bar = |(position, entry): (usize, &Entry)| {
+            let summary = &entry.run.summary;
+            let value = summary.metrics.get(P::METRIC);
+            Bar {
+                label: entry.plot_label(),
+                parts: Vec::from_iter(value.map(|it| (it, runs.style(position)))),
+                interval: summary.intervals.of(P::METRIC),
+                note: Some(shown(value, P::DECIMALS, "")),
+            }
+        };
+        bars::draw(canvas, P::AXIS, &Vec::from_iter(runs.entries.iter().enumerate().map(bar)))
     }
 }
 
@@ -171,7 +170,8 @@ impl Plot<Comparison> for Discovery {
         let bar = |entry: &Entry| {
             let shares = entry.run.summary.metrics.discovery_shares().into_iter().zip(FINDS);
             let parts: Vec<_> = shares.filter_map(|(share, find)| Some((share?, find.1))).collect();
-            Bar { label: entry.plot_label(), note: parts.is_empty().then(|| "n/a".into()), parts }
+            let note = parts.is_empty().then(|| "n/a".into());
+            Bar { label: entry.plot_label(), parts, interval: None, note }
         };
         bars::draw(canvas, "Share of requests", &runs.entries.iter().map(bar).collect::<Vec<_>>())
     }

@@ -7,7 +7,7 @@ use emu_model::metrics::Metrics;
 use emu_model::table::Text;
 
 use super::{Comparison, Entry};
-use crate::results::{Summary, shown};
+use crate::results::{Summary, shown, shown_with_margin};
 
 const LAST_CSV_COLUMNS: [&str; 4] = ["lost_many", "drifting", "timeout_ms", "slowdown"];
 const CSV_COLUMNS: [&str; 8] =
@@ -45,16 +45,18 @@ impl Comparison {
         let names = ["run", "figures", "satisfied", "hit ratio", "mean latency", "95th", "hops"];
         let row = |entry: &Entry| {
             let Summary { metrics, intervals, .. } = &entry.run.summary;
-            let margin = |ends: Option<[f64; 2]>, digits: usize, unit: &str| match ends {
-                Some([low, high]) => format!(" ± {:.digits$}{unit}", (high - low) / 2.0),
-                None => unit.to_owned(),
+            let with_margin = |metric: &str, usual: usize, unit: &str| {
+                let margin = intervals.of(metric).map(|[low, high]| (high - low) / 2.0);
+                metrics
+                    .get(metric)
+                    .map_or("n/a".into(), |it| shown_with_margin(it, margin, usual) + unit)
             };
             [
                 entry.label.clone(),
                 entry.standing(),
                 shown(metrics.satisfied_ratio, 4, ""),
-                shown(metrics.hit_ratio, 3, &margin(intervals.hit_ratio, 3, "")),
-                shown(metrics.latency_mean_ms, 2, &margin(intervals.latency_mean_ms, 2, " ms")),
+                with_margin("hit_ratio", 3, ""),
+                with_margin("latency_mean_ms", 2, " ms"),
                 shown(metrics.latency_p95_ms, 2, " ms"),
                 shown(metrics.hops_mean, 2, ""),
             ]

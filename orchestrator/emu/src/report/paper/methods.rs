@@ -28,16 +28,16 @@ const OPENINGS: [(&str, &str); 14] = [
 pub const BATCH_MEANS: &str = "Intervals are at 95%, by the method of batch means within a run.";
 pub const OVER_SEEDS: &str = "Intervals are at 95%, by Student's t over the seeds.";
 
-/// A lab's description is written for a terminal.
-const REWORDINGS: [(&str, &str); 8] = [
-    (" (from inline links)", ""),
-    (" a router,", " per router,"),
-    (" a second", " requests per second"),
-    ("after a warm-up of 0,", "from empty caches,"),
-    (", placement ", ", with the placement "),
-    (", replacement ", " and the replacement "),
-    (", by ", ", on routes of least "),
-    (", seed ", ", with the seed "),
+/// A stored description is written for a terminal. Each of these changes one of its lines.
+const REWORDINGS: [(&str, &str, &str); 8] = [
+    ("map", " (from inline links)", ""),
+    ("routing", ", by ", ", on routes of least "),
+    ("caches", " a router,", " per router,"),
+    ("caches", ", placement ", ", with the placement "),
+    ("caches", ", replacement ", " and the replacement "),
+    ("requests", " a second", " requests per second"),
+    ("requests", "after a warm-up of 0,", "from empty caches,"),
+    ("requests", ", seed ", ", with the seed "),
 ];
 
 pub fn set_up<'a>(lines: impl IntoIterator<Item = &'a [String; 2]>) -> Vec<String> {
@@ -63,7 +63,9 @@ fn sentence(label: &str, text: &str) -> String {
         (_, Some((source, size))) if label == "map" => format!("{size} (from {source})"),
         _ => text.to_owned(),
     };
-    let text = REWORDINGS.iter().fold(text, |text, (short, long)| text.replace(short, long));
+    let line = if label == "background" { "requests" } else { label };
+    let rewordings = REWORDINGS.iter().filter(|(of, ..)| *of == line);
+    let text = rewordings.fold(text, |text, (_, short, long)| text.replace(short, long));
     format!("{opening} {text}.")
 }
 

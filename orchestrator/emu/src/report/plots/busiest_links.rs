@@ -30,7 +30,7 @@ impl Plot for BusiestLinks {
     }
 
     fn printed_height(&self, run: &Run, columns: Columns) -> f64 {
-        bars::printed_height(&busiest(run), columns)
+        bars::printed_height(busiest(run).into_iter().map(|it| it.label), columns)
     }
 
     fn draw<B: Backend>(&self, canvas: &Canvas<B>, run: &Run) -> Result<()> {
@@ -50,6 +50,7 @@ fn busiest(run: &Run) -> Vec<Bar> {
             label: format!("{} → {}", shortened(&link.from.0, 28), shortened(&link.to.0, 28)),
             // A total, not a rate: the measurement also lasts through its last time-outs.
             parts: vec![(link.bytes.unwrap_or(0) as f64 / 1e6, style)],
+            interval: None,
             note: None,
         }
     };

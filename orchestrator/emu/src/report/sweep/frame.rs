@@ -11,7 +11,6 @@ use crate::report::canvas::{
 };
 
 pub const TICK_SIZE: f64 = 14.0;
-const CAP: f64 = 3.0;
 const LONGEST_TITLE: usize = 100;
 
 pub struct Frame<'a, B: Backend> {
@@ -112,17 +111,6 @@ impl<'a, B: Backend> Frame<'a, B> {
     }
 
     /// An interval between two places, upright or level.
-    pub fn whisker(&self, ends @ [a, b]: [Point; 2], colour: RGBColor) -> Result<()> {
-        if a == b {
-            return Ok(());
-        }
-        let (dx, dy) = if a.0 == b.0 { (CAP, 0.0) } else { (0.0, CAP) };
-        self.canvas.segment(ends, colour, 1.0)?;
-        ends.iter().try_for_each(|(x, y)| {
-            self.canvas.segment([(x - dx, y - dy), (x + dx, y + dy)], colour, 1.0)
-        })
-    }
-
     pub fn remark(&self, text: &str) -> Result<()> {
         let [(left, bottom), (right, top)] = self.corners;
         let middle = ((left + right) / 2.0, (top + bottom) / 2.0);

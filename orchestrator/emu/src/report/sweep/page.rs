@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::report::figure::Figure;
 use crate::report::html::Page;
 use crate::results::{Check, Outcome};
-use crate::sweep::{Findings, Labels, Quantity, Standing, Status, Study, combinations};
+use crate::sweep::{Findings, Standing, Status, shown_means};
 
 const MOST_LISTED: usize = 100;
 
@@ -29,7 +29,7 @@ pub fn html(findings: &Findings, checks: &[(String, Check)], figures: &[Vec<Figu
         study.about.iter().for_each(|about| page.paragraph(about));
         page.figures(figures);
         page.lines(&study.setup);
-        page.folded("Means, with 95% intervals", &means(findings, study));
+        page.folded("Means, with 95% intervals", &shown_means(findings, study));
     }
     let troubled = outline
         .runs()
@@ -70,38 +70,6 @@ fn claims(page: &mut Page, findings: &Findings) {
         title += &format!(", {open} undecided");
     }
     page.prose_grid(&title, &rows);
-}
-
-/// Of what the figures show, and the usual two.
-pub fn means(findings: &Findings, study: &Study) -> Vec<Vec<String>> {
-    let mut quantities: Vec<Quantity> = Vec::new();
-    let usual = ["hit_ratio", "latency_mean_ms"].map(Quantity::of);
-    for quantity in study.figures.iter().flat_map(|it| &it.y).chain(&usual) {
-        quantities.extend((!quantities.contains(quantity)).then(|| quantity.clone()));
-    }
-    let names =
-        study.axes.iter().map(|it| it.name.clone()).chain(quantities.iter().map(Quantity::name));
-    let row = |labels: Labels| {
-        let samples: Vec<_> =
-            quantities.iter().map(|it| findings.sample(study, &labels, &[], it)).collect();
-        let values = samples
-            .iter()
-            .map(|it| it.interval().map_or("n/a".into(), |it| it.shown(&[])) + &it.signs());
-        let mut remarks: BTreeSet<String> = samples
-            .iter()
-            .flat_map(|it| it.doubts())
-            .map(|(sign, meaning)| format!("{sign} {meaning}"))
-            .collect();
-        remarks.extend(samples.iter().any(|it| it.stand_in).then(|| "stand-in map".into()));
-        remarks.extend(samples.iter().any(|it| it.idealised).then(|| "idealised".into()));
-        remarks.extend(
-            samples.iter().filter_map(|it| it.slowdown).map(|it| format!("slowdown up to {it}")),
-        );
-        let cells = study.axes.iter().filter_map(|it| labels.get(&it.name).cloned()).chain(values);
-        cells.chain([Vec::from_iter(remarks).join("; ")]).collect()
-    };
-    let header = names.chain(["remarks".into()]).collect();
-    std::iter::once(header).chain(combinations(&study.axes).into_iter().map(row)).collect()
 }
 
 fn about(findings: &Findings) -> Vec<[String; 2]> {

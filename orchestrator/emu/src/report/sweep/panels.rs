@@ -122,7 +122,7 @@ fn point(frame: &Frame<impl Backend>, chart: &Chart, Placed { mark, x }: &Placed
     if kind == Kind::Stacked && mark.series > 0 && top.mean == mark.foot {
         return Ok(());
     }
-    frame.whisker(
+    frame.canvas.whisker(
         top.ends().map(|end| frame.at(*x, end)),
         if is_on_line { own.colour } else { INK },
     )?;

@@ -3,10 +3,10 @@
 use anyhow::Result;
 
 use super::chart::{Chart, Panels};
-use super::{page, ranking};
+use super::ranking;
 use crate::report::canvas::PRINT_LINE;
 use crate::report::paper::{Columns, Paper, Sheet, Table, methods, part_of, printed_width};
-use crate::sweep::{Findings, Kind};
+use crate::sweep::{Findings, Kind, shown_means};
 
 /// Of a figure's panels, in pixels. A taller one is cut into parts, to fit on a page.
 const MOST_HEIGHT: f64 = 680.0;
@@ -35,7 +35,7 @@ pub fn add_all(paper: &mut Paper, findings: &Findings) -> Result<()> {
             paper.add_table(&Table {
                 name: format!("{}-means", study.name),
                 caption: format!("Means over seeds, with 95% intervals. {}", study.name),
-                rows: page::means(findings, study),
+                rows: shown_means(findings, study),
                 key_columns: study.axes.len(),
                 notes: findings.doubts(),
             });

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::cdf;
 use super::chart::{Chart, Mark, Panel};
 use crate::report::paper::Table;
-use crate::sweep::{Interval, Kind, MODE};
+use crate::results::{decimals_for, shown_with_margin};
+use crate::sweep::{Kind, MODE};
 
 const TABULATED_PERCENTS: [usize; 3] = [50, 95, 99];
 const LONGEST_LABEL: usize = 60;
@@ -54,9 +55,9 @@ impl Chart<'_> {
                 rows.push([labels, vec![String::new(); columns.len()]].concat());
                 rows.len() - 1
             });
-            rows[row][names.len() + column] =
-                sample.interval().map_or("n/a".into(), |it| aligned(it, decimals[&panel.y_title]))
-                    + &sample.signs();
+            let usual = decimals[&panel.y_title];
+            let cell = sample.interval().map(|it| shown_with_margin(it.mean, it.margin, usual));
+            rows[row][names.len() + column] = cell.unwrap_or("n/a".into()) + &sample.signs();
         }
         let metric = (has_series && metrics.len() == 1)
             .then(|| format!(" Each cell gives the {}.", metrics[0]));
@@ -73,17 +74,6 @@ impl Chart<'_> {
     fn decimals_of(&self, metric: &str) -> usize {
         let marks = self.panels.iter().filter(|it| it.y_title == metric).flat_map(|it| &it.marks);
         let largest = marks.filter_map(|it| Some(it.interval?.mean.abs())).fold(0.0, f64::max);
-        Interval::bare(largest).shown(&[]).split_once('.').map_or(0, |it| it.1.len())
+        decimals_for(largest, 3)
     }
-}
-
-/// A value that would keep only one digit or none gets more decimals than the others.
-fn aligned(interval @ Interval { mean, margin }: Interval, decimals: usize) -> String {
-    if mean != 0.0 && mean.abs() * 10_f64.powi(decimals as i32) < 10.0 {
-        return interval.shown(&[]);
-    }
-    format!(
-        "{mean:.decimals$}{}",
-        margin.map(|it| format!(" ± {it:.decimals$}")).unwrap_or_default()
-    )
 }

@@ -57,7 +57,7 @@ pub fn draw<B: Backend>(canvas: &Canvas<B>, chart: &Chart, panel: &Panel) -> Res
                     SKY_BLUE.into(),
                 )?;
             }
-            frame.whisker(interval.ends().map(|it| frame.at(it, level)), INK)?;
+            canvas.whisker(interval.ends().map(|it| frame.at(it, level)), INK)?;
             if mark.is_overlay {
                 Swatch::Ring(style(0).colour).draw(canvas, frame.at(interval.mean, level))?;
             }

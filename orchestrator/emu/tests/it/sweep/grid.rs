@@ -60,6 +60,20 @@ fn an_interval_is_students_t_over_the_seeds_and_one_seed_gives_none() {
 }
 
 #[test]
+fn a_small_sweep_prints_the_means_of_its_summary() {
+    let sandbox = with_experiment(EXPERIMENT);
+    let printed = sandbox.sweep("out", &[]).succeeded().stdout;
+    let means = sandbox.table("out/summary.csv").into_iter();
+    let hit_ratios: Vec<_> = means.filter(|it| &it["metric"] == "hit_ratio").collect();
+    assert_eq!(hit_ratios.len(), 4);
+    for (row, line) in hit_ratios.iter().zip(printed.lines().skip(2)) {
+        let cells: Vec<&str> = line.split_whitespace().collect();
+        assert_eq!(cells[..3], [&row["scheme"], &row["cache.size"], "simulated"], "{printed}");
+        assert_near(cells[3].parse().unwrap(), row.number("mean"), 0.0005);
+    }
+}
+
+#[test]
 fn studies_share_runs_and_a_case_can_do_without_a_varied_key() {
     let sandbox = with_experiment(
         "\
