@@ -172,7 +172,7 @@ metrics! {
     goodput_mbps: Option<f64> = NUMBER,
     /// Jain's index of each consumer's goodput while it was downloading. It is 1 if all are equal.
     goodput_fairness: Option<f64> = NUMBER.of_answers(),
-    /// The most entries that any router's PIT had at once.
+    /// The most names that were pending in any router's PIT at once.
     pit_max: Option<u64> = COUNT.cost(),
     /// The Interests that routers answered with a Nack, since their PITs were full.
     pit_nacks: Option<u64> = COUNT.cost(),

@@ -36,7 +36,7 @@ pub struct NodeCounters {
     pub ignored: u64,
     /// Copies that it lost by stopping or restarting. They are no evictions.
     pub wiped: u64,
-    /// The most entries that its PIT has had.
+    /// The most names that were pending at once.
     #[serde(default)]
     pub pit_max: usize,
     /// Misses that it answered with a Nack, since its PIT was full.

@@ -200,7 +200,7 @@ impl Node {
         self.counters.misses += 1;
         self.context.note(|| Decision::Miss { has_cache: self.has_cache() });
         let is_new = || self.pit.oldest(&interest_in(&packet).name).is_none();
-        if self.pit.is_full() || (self.pit.len() >= self.pit_size && is_new()) {
+        if self.pit.is_full() || (self.pit.names() >= self.pit_size && is_new()) {
             self.counters.pit_nacks += 1;
             self.context.note(|| Decision::PitFull);
             self.refuse(face, &packet, NackReason::CONGESTION, out);
@@ -230,7 +230,7 @@ impl Node {
                 }
             },
         };
-        self.counters.pit_max = self.counters.pit_max.max(self.pit.len());
+        self.counters.pit_max = self.counters.pit_max.max(self.pit.names());
         self.pit[entry].onward = request.header.clone();
         let context = self.context.lent_to(PolicyKind::Forwarding);
         if packet.header.leg.bypasses_policy() {

@@ -19,6 +19,7 @@ mod storing;
 mod strategy;
 mod whole_objects;
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -203,8 +204,9 @@ impl Node {
         self.context.numbers.get_mut().take()
     }
 
+    /// The names in its PIT.
     pub fn pending(&self) -> usize {
-        self.pit.len()
+        self.pit.names()
     }
 
     /// Without the entries that expire by `time`, which stay in the table until the next input.
@@ -213,7 +215,8 @@ impl Node {
         if self.pit.next_expiry() > time {
             return self.pending();
         }
-        self.pit.entries().filter(is_live).count()
+        let live = self.pit.entries().filter(is_live).map(|it| &it.interest.name);
+        live.collect::<HashSet<_>>().len()
     }
 
     /// While it has one, it notes its decisions there.

@@ -29,7 +29,7 @@ pub struct Pit {
     /// power of two of them, and at least twice as many as the slab has entries.
     buckets: Vec<Option<EntryId>>,
     expiries: Expiries,
-    len: usize,
+    names: usize,
     downstreams: usize,
     /// Whether it has ever held an Interest that Data of another name may answer.
     pub has_had_inexact: bool,
@@ -37,8 +37,8 @@ pub struct Pit {
 
 impl Default for Pit {
     fn default() -> Self {
-        let (slab, free, expiries, len, downstreams, has_had_inexact) = Default::default();
-        Self { slab, free, buckets: vec![None; 8], expiries, len, downstreams, has_had_inexact }
+        let (slab, free, expiries, names, downstreams, has_had_inexact) = Default::default();
+        Self { slab, free, buckets: vec![None; 8], expiries, names, downstreams, has_had_inexact }
     }
 }
 
@@ -59,8 +59,9 @@ impl IndexMut<EntryId> for Pit {
 }
 
 impl Pit {
-    pub fn len(&self) -> usize {
-        self.len
+    /// The table's size as NDN counts it, however many legs a name has.
+    pub fn names(&self) -> usize {
+        self.names
     }
 
     pub fn is_full(&self) -> bool {
@@ -154,6 +155,7 @@ impl Pit {
         let id = self.free.unwrap_or_else(|| self.grow(Entry::new(interest)));
         self.has_had_inexact |= interest.is_inexact();
         self.expiries.add(id.0, downstream.expiry);
+        self.names += usize::from(self.oldest(&interest.name).is_none());
         let entry = &mut self.slab[id.0 as usize];
         self.free = entry.next.take();
         // Field by field, which is inlined.
@@ -162,7 +164,7 @@ impl Pit {
         (entry.leg, entry.made, entry.lead, entry.led_since) = (leg, now, 0, now);
         entry.repeats = 0;
         entry.downstreams.start_with(downstream);
-        (self.len, self.downstreams) = (self.len + 1, self.downstreams + 1);
+        self.downstreams += 1;
         self.link(self.bucket_of(&interest.name), id);
         id
     }
@@ -233,8 +235,9 @@ impl Pit {
     pub fn remove(&mut self, id: EntryId, now: Time, waiting: &mut Vec<Downstream>) {
         self.redirect(self.bucket_of(&self[id].interest.name), Some(id), self[id].next);
         self.expiries.remove(id.0);
+        self.names -= usize::from(self.oldest(&self[id].interest.name).is_none());
         let entry = &mut self.slab[id.0 as usize];
-        (self.len, self.downstreams) = (self.len - 1, self.downstreams - entry.downstreams.len());
+        self.downstreams -= entry.downstreams.len();
         entry.downstreams.move_to(waiting, now);
         entry.upstreams.clear();
         entry.refused.clear();
@@ -281,9 +284,10 @@ impl Snapshot for Pit {
     fn restore(&mut self, bytes: &mut &[u8]) -> Result<()> {
         let (entries, has_had_inexact): (Vec<(Entry, Time)>, bool);
         ((entries, has_had_inexact), *bytes) = postcard::take_from_bytes(bytes)?;
-        *self = Self { has_had_inexact, len: entries.len(), ..Self::default() };
+        *self = Self { has_had_inexact, ..Self::default() };
         for (entry, expiry) in entries {
             self.downstreams += entry.downstreams.len();
+            self.names += usize::from(self.oldest(&entry.interest.name).is_none());
             let id = self.grow(entry);
             self.expiries.add(id.0, expiry);
             self.link(self.bucket_of(&self[id].interest.name), id);
@@ -294,6 +298,8 @@ impl Snapshot for Pit {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::HashSet;
+
     use super::*;
     use crate::draw::Draw;
     use crate::packet::PolicyHeader;
@@ -341,7 +347,8 @@ mod tests {
             let legs = list.iter().filter(|it| it.0 == name).map(|it| it.1);
             assert!(pit.chain(pit.oldest(&name)).map(|it| it.1.leg).eq(legs));
             assert_eq!(pit.next_expiry(), list.iter().map(|it| it.2).min().unwrap_or(Time::NEVER));
-            assert_eq!((pit.len(), pit.entries().count()), (list.len(), list.len()));
+            let names: HashSet<&Name> = list.iter().map(|it| &it.0).collect();
+            assert_eq!((pit.names(), pit.entries().count()), (names.len(), list.len()));
         }
     }
 }

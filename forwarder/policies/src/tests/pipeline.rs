@@ -160,7 +160,7 @@ fn another_leg_is_no_loop_and_does_not_wait() {
     let mut second_leg = only(handle(&mut node, 0, DOWN, interest(1, 0, 0))).1;
     second_leg.header.leg = Leg::probe(1);
     let (face, sent) = only(handle(&mut node, 1, SIDE, second_leg));
-    assert_eq!((face, node.pending()), (UP, 2));
+    assert_eq!((face, node.pending()), (UP, 1));
     assert_eq!(faces(&handle(&mut node, 2, UP, origin_answer(sent))), [SIDE]);
 }
 

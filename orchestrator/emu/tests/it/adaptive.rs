@@ -1,6 +1,6 @@
 //! Windows that adapt, and PITs of a limited size.
 
-use crate::harness::{LINE, Results, Sandbox, assert_near};
+use crate::harness::{GRID, LINE, Results, Sandbox, assert_near};
 
 /// Two consumers, each of which fetches one large object over the same slow link.
 const BOTTLENECK: &str = "\
@@ -100,6 +100,17 @@ fn a_full_pit_refuses_the_share_that_erlangs_formula_gives() {
     assert_eq!((aggregated.metric("satisfied_ratio"), aggregated.metric("pit_max")), (1.0, 1.0));
     sandbox.write("lab.yaml", "extends: out2/lab.yaml");
     assert_eq!(sandbox.sim(&["workload.catalog=1e9"]).metric("pit_max"), 1.0);
+}
+
+#[test]
+fn a_pit_counts_a_name_once_however_many_searches_ask_for_it() {
+    let sandbox = Sandbox::new(GRID);
+    for forwarding in ["forwarding=multipath", "forwarding=scoped-flooding"] {
+        assert_eq!(sandbox.sim(&[forwarding, "pit.size=3"]).metric("pit_max"), 3.0);
+        let two_names = ["workload={catalog: 2, warmup: 0}", "cache.size=0", "pit.size=2"];
+        let results = sandbox.sim(&[&[forwarding], &two_names[..]].concat());
+        assert_eq!((results.metric("pit_max"), results.metric("pit_nacks")), (2.0, 0.0));
+    }
 }
 
 #[test]
