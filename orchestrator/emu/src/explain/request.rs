@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 use emu_core::{Phase, PolicyKind};
 use emu_model::error::{BadInput, Checked};
 use emu_model::files::REQUESTS;
 use emu_model::table::Text;
 use emu_model::units::tidied;
-use emu_model::words::counted;
+use emu_model::words::{counted, listed};
 use emu_model::workload::first_serial;
 use emu_simulator::{Fate, RequestRow};
 use serde_json::{Value, json};
@@ -19,11 +19,12 @@ use super::journey::Follower;
 use super::narration::Narration;
 use super::step::{self, Event, Step};
 use super::{Explanation, StoredRun};
-use crate::monitor::Monitor;
+use crate::monitor::{self, Monitor};
 use crate::results::read_rows;
 
 /// Each journey is kept in memory.
 const MOST_REQUESTS: usize = 100_000;
+const MOST_IDS_LISTED: usize = 5;
 const USES_OF_TIME: [(Event, &str); 6] = [
     (Event::Link, "in links' delays"),
     (Event::Queue, "in queues"),
@@ -120,19 +121,22 @@ pub fn explain_requests(
             *slot = Some(row);
         }
     })?;
-    let mut pairs = Vec::new();
+    let (mut pairs, mut unpaired) = (Vec::new(), Vec::new());
     for (row, ordinal) in &chosen {
         match simulated[ordinal]
             .as_ref()
             .filter(|it| (it.object, it.chunk) == (row.object, row.chunk))
         {
             Some(simulated) => pairs.push((row, simulated)),
-            None => bail!(
-                "request {} has no counterpart in the twin, where {} did not get as far",
-                row.id,
-                row.consumer
-            ),
+            None => unpaired.push(row.id.to_string()),
         }
+    }
+    if !unpaired.is_empty() {
+        let ids = listed(unpaired.into_iter(), MOST_IDS_LISTED);
+        let problem =
+            format!("cannot explain request {ids}, which the twin's consumers did not get to");
+        ensure!(!pairs.is_empty(), "{problem}; choose an earlier one");
+        monitor.tell(monitor::Event::Warning(&problem));
     }
     let first = first_serial(&run.words().plan.workload, Phase::Measure);
     let mut follower = Follower::of(pairs.iter().map(|it| first + it.1.id));

@@ -139,3 +139,25 @@ fn a_real_request_is_explained_by_its_twin_with_its_own_latency_beside() {
     let text = explain(&lab, &results, &["--request", "slowest"]).succeeded().stdout;
     assert!(text.contains("On real packets it was") && text.contains("are the twin's"), "{text}");
 }
+
+/// Without the machine's delays, the twin's near consumer takes far more of the requests.
+#[test]
+fn requests_that_a_closed_loops_twin_never_made_do_not_keep_the_others_from_being_explained() {
+    let Some(lab) = Sandbox::privileged(LINE) else { return };
+    let results = lab.up(&[
+        "topology.links=[{a: r1, b: r3, delay: 1ms}]",
+        "origins={at: [r3], delay: 5us}",
+        "consumers.at=[r1, r3]",
+        "cache.size=0",
+        "workload={loop: closed, think: 0s, requests: 2000}",
+    ]);
+    let of_r1 =
+        |file| Vec::from_iter(results.rows(file).into_iter().filter(|it| &it["router"] == "r1"));
+    let (real, simulated) = (of_r1("requests.csv"), of_r1("twin.csv"));
+    assert!(real.len() > simulated.len());
+    let ran =
+        explain(&lab, &results, &["--request", "all", "--json"]).ended(0, &["did not get to"]);
+    assert_eq!(ran.stdout.lines().count(), 2000 - (real.len() - simulated.len()));
+    explain(&lab, &results, &["--request", &real[simulated.len()]["id"]])
+        .ended(1, &["an earlier one"]);
+}
