@@ -136,6 +136,7 @@ impl<B: Backend> Canvas<B> {
         self.path(&ends, style.into(), width)
     }
 
+    /// An interval between two places, upright or level.
     pub fn whisker(&self, ends @ [a, b]: [Point; 2], colour: RGBColor) -> Result<()> {
         if a == b {
             return Ok(());

@@ -27,7 +27,7 @@ pub use logs::write_log;
 pub use pace::is_saturated;
 pub use read::{damaged, read_json, read_rows};
 pub use recorder::{Ending, Measured, Recorder, store_lab};
-pub use rounding::{decimals, decimals_for, shown, shown_with_ends, shown_with_margin};
+pub use rounding::{decimals_for, shown, shown_apart_from, shown_with_ends, shown_with_margin};
 pub use series::{LayoutRow, write_warmup_and_layout};
 pub use summary::{Mode, Seconds, Summary, Warmup};
 pub use verdict::{Attempt, MEAN_SHARE, TAIL_SHARE, Verdict};

@@ -16,7 +16,7 @@ pub fn decimals_for(value: f64, digits: u8) -> usize {
 
 /// At least `usual`. There are more if `value` would lose its second digit or read as exactly 1,
 /// as a share of 0.9996 would, or if the `margin` of its interval would read as 0.
-pub fn decimals(usual: usize, value: f64, margin: Option<f64>) -> usize {
+fn decimals(usual: usize, value: f64, margin: Option<f64>) -> usize {
     let least = usual.max(decimals_for(margin.unwrap_or(0.0), 1));
     let is_faithful = |&decimals: &usize| {
         let scale = 10_f64.powi(decimals as i32);
@@ -42,6 +42,16 @@ pub fn shown_with_margin(value: f64, margin: Option<f64>, usual: usize) -> Strin
     let decimals = decimals(usual, value, margin);
     let margin = margin.map(|it| format!(" ± {it:.decimals$}"));
     format!("{value:.decimals$}{}", margin.unwrap_or_default())
+}
+
+/// With three digits, or as many more as tell `value` from each of `bounds`.
+pub fn shown_apart_from(bounds: &[f64], value: f64, margin: Option<f64>) -> String {
+    let least = decimals(decimals_for(value, 3), value, margin);
+    let is_clear = |decimals: &usize| {
+        let rounded = |it: f64| format!("{it:.decimals$}");
+        bounds.iter().all(|&it| (it - value).abs() < NEGLIGIBLE || rounded(it) != rounded(value))
+    };
+    shown_with_margin(value, margin, (least..MOST_DECIMALS).find(is_clear).unwrap_or(least))
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use emu_model::statistics::Estimate;
 
-use crate::results::{DRIFTING, LOST_MANY, Verdict, decimals, decimals_for, shown_with_margin};
+use crate::results::{DRIFTING, LOST_MANY, Verdict, shown_apart_from};
 
 #[derive(Clone, Default)]
 pub struct Sample {
@@ -143,14 +143,7 @@ impl Interval {
 
     /// Such as `0.253 ± 0.004`, with the digits that tell it from each of `bounds`.
     pub fn shown(self, bounds: &[f64]) -> String {
-        let least = decimals(decimals_for(self.mean, 3), self.mean, self.margin);
-        let is_clear = |digits: &usize| {
-            let rounded = |value: f64| format!("{value:.digits$}");
-            bounds
-                .iter()
-                .all(|&it| (it - self.mean).abs() < 1e-9 || rounded(it) != rounded(self.mean))
-        };
-        shown_with_margin(self.mean, self.margin, (least..10).find(is_clear).unwrap_or(least))
+        shown_apart_from(bounds, self.mean, self.margin)
     }
 
     pub fn bare(mean: f64) -> Self {

@@ -110,7 +110,6 @@ impl<'a, B: Backend> Frame<'a, B> {
         self.canvas.rectangle([from, to].map(|(x, y)| self.at(x, y)), style)
     }
 
-    /// An interval between two places, upright or level.
     pub fn remark(&self, text: &str) -> Result<()> {
         let [(left, bottom), (right, top)] = self.corners;
         let middle = ((left + right) / 2.0, (top + bottom) / 2.0);
